@@ -7,11 +7,6 @@
 
 namespace plait::test {
 
-/// `unknown_gaussian` as scalar maths. It is far quicker to bind, but has no Kalman filter.
-inline constexpr const char* unknown_toy = R"({"model": "toy-gaussian", "parameters": {
-    "rho": {"prior": "uniform", "lower": -1, "upper": 1},
-    "sd": {"prior": "uniform", "lower": 0.5, "upper": 2}}})";
-
 inline std::vector<std::unique_ptr<Kernel>> make_cycle(Rig& rig,
                                                        const std::vector<std::string>& specs,
                                                        const Problem& problem) {

@@ -34,6 +34,15 @@ inline constexpr const char* unknown_gaussian = R"({"model": {"plugin": "linear-
     "parameters": {"rho": {"prior": "uniform", "lower": -1, "upper": 1},
                    "sd": {"prior": "uniform", "lower": 0.5, "upper": 2}}})";
 
+/// `unknown_gaussian` as scalar maths. It is far quicker to bind, but has no Kalman filter.
+inline constexpr const char* unknown_toy = R"({"model": "toy-gaussian", "parameters": {
+    "rho": {"prior": "uniform", "lower": -1, "upper": 1},
+    "sd": {"prior": "uniform", "lower": 0.5, "upper": 2}}})";
+
+/// A walk seen through a narrow window, so that a filter often loses every particle.
+inline constexpr const char* window_walk = R"({"model": {"plugin": "faulty", "fault": "window"},
+    "parameters": {"step": {"prior": "uniform", "lower": 0, "upper": 2, "init": 1}}})";
+
 /// Stochastic volatility with proper priors, under which a few rows are informative.
 inline constexpr const char* unknown_volatility =
     R"({"model": "stochastic-volatility", "parameters": {

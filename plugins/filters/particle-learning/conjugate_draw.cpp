@@ -20,7 +20,7 @@ Pack attempt_sd(const Pack& shape, const Pack& rate, const Pack& normal, const P
 
 void ConjugateDraw::redraw(const ConditionalLaw& prior, const ConstBlock& likelihood,
                            Random& random, double* values) {
-  const bool normal = prior.form == Conjugacy::normal;
+  const bool normal = prior.form == ConjugateForm::normal;
   const View<double> normals = normals_.take(likelihood.count);
   const View<double> uniforms = uniforms_.take(likelihood.count);
   fill_normal(random, normals);
@@ -29,8 +29,8 @@ void ConjugateDraw::redraw(const ConditionalLaw& prior, const ConstBlock& likeli
     const Pack a = load(likelihood[0] + first) + prior.a;
     const Pack b = load(likelihood[1] + first) + prior.b;
     const Pack noise = load(&normals[first]);
-    const Pack drawn =
-        normal ? (a + sqrt(b) * noise) / b : attempt_sd(a, b, noise, load(&uniforms[first]));
+    const Pack drawn = normal ? (b + sqrt(a) * noise) / a
+                              : attempt_sd(0.5 * (a - 1.0), 0.5 * b, noise, load(&uniforms[first]));
     const auto inside = (drawn > Pack(prior.lower)) & (drawn < Pack(prior.upper));
     store(values + first, select(inside, drawn, load(values + first)));
   });

@@ -30,8 +30,8 @@ class ParticleLearning final : public Implements<ParticleFilter, FreePass> {
                              std::ranges::none_of(inside_->noise_laws(), &ConditionalLaw::known);
     std::string names;
     for (std::size_t k = 0; k < inside_->parameter_laws().size(); ++k) {
-      const Conjugacy form = inside_->parameter_laws()[k].form;
-      if (form == Conjugacy::none || form != statistics_.conjugacy(k)) continue;
+      const ConjugateForm form = inside_->parameter_laws()[k].form;
+      if (form == ConjugateForm::none || form != statistics_.conjugacy(k)) continue;
       if (statistics_.shapes_first_state(k) && !can_correct) continue;
       learnt_.push_back(k);
       keeps_first_state_ = keeps_first_state_ || statistics_.shapes_first_state(k);
@@ -130,7 +130,7 @@ class ParticleLearning final : public Implements<ParticleFilter, FreePass> {
     for (std::size_t k = 0; k < noise.components; ++k) {
       const ConditionalLaw law = inside_->noise_laws()[k];
       for (std::size_t i = 0; i < noise.count; ++i) {
-        log_densities[i] += noise[k][i] * (law.a - 0.5 * (law.b - 1) * noise[k][i]);
+        log_densities[i] += noise[k][i] * (law.b - 0.5 * (law.a - 1) * noise[k][i]);
       }
     }
   }

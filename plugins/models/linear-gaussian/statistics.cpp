@@ -34,13 +34,13 @@ bool Statistics::shapes_first_state(std::size_t parameter) const {
   return uses(system().initial, parameter) > 0;
 }
 
-Conjugacy Statistics::conjugacy(std::size_t parameter) const {
+ConjugateForm Statistics::conjugacy(std::size_t parameter) const {
   const int in_transition = uses(system().transition, parameter);
-  if (in_transition + uses(system().observation, parameter) != 1) return Conjugacy::none;
+  if (in_transition + uses(system().observation, parameter) != 1) return ConjugateForm::none;
   const Equation& equation = in_transition == 1 ? system().transition : system().observation;
-  if (equation.spread(0, 0) == Entry()) return Conjugacy::none;
-  if (!holds(equation.spread, parameter)) return Conjugacy::normal;
-  return equation.has_covariance ? Conjugacy::none : Conjugacy::precision;
+  if (equation.spread(0, 0) == Entry()) return ConjugateForm::none;
+  if (!holds(equation.spread, parameter)) return ConjugateForm::normal;
+  return equation.has_covariance ? ConjugateForm::none : ConjugateForm::scale;
 }
 
 void Statistics::accumulate(const Row& row, const ConstBlock& previous, const ConstBlock& states,
@@ -75,13 +75,13 @@ void Statistics::likelihood(std::size_t parameter, const Parameters& parameters,
     const Pack precision = 1.0 / (equation.has_covariance ? spread : square(spread));
     const Pack unexplained = sum(sum_y) - slope * sum(sum_x);
     if (holds(equation.offset, parameter)) {
-      give(precision * unexplained, precision * count);
+      give(precision * count, precision * unexplained);
     } else if (holds(equation.matrix, parameter)) {
-      give(precision * (sum(sum_xy) - offset * sum(sum_x)), precision * sum(sum_xx));
+      give(precision * sum(sum_xx), precision * (sum(sum_xy) - offset * sum(sum_x)));
     } else {
       const Pack squares = sum(sum_yy) + slope * (slope * sum(sum_xx) - 2.0 * sum(sum_xy)) +
                            offset * (offset * count - 2.0 * unexplained);
-      give(Pack(count / 2), 0.5 * max(squares, Pack(0.0)));
+      give(Pack(count), max(squares, Pack(0.0)));
     }
   });
 }

@@ -11,7 +11,7 @@ namespace plait::linear_gaussian {
 class Statistics : public SufficientStatistics {
  public:
   std::size_t statistics() const override;
-  Conjugacy conjugacy(std::size_t parameter) const override;
+  ConjugateForm conjugacy(std::size_t parameter) const override;
   bool shapes_first_state(std::size_t parameter) const override;
   void accumulate(const Row& row, const ConstBlock& previous, const ConstBlock& states,
                   const Block& sums) const override;

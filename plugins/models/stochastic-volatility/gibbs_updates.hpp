@@ -10,11 +10,13 @@ namespace plait::volatility {
 /// The places of the parameters.
 enum Term : std::size_t { phi, sigma, beta };
 
+inline ConjugateForm form_of(std::size_t term) {
+  return term == phi ? ConjugateForm::normal : ConjugateForm::scale;
+}
+
 class Statistics : public ConjugateUpdate {
  public:
-  ConjugateForm form(std::size_t term) const override {
-    return term == phi ? ConjugateForm::normal : ConjugateForm::scale;
-  }
+  ConjugateForm form(std::size_t term) const override { return form_of(term); }
 
   void statistics(std::size_t term, const double* parameters, View<const Row> rows, const double* x,
                   double* statistics) const override {

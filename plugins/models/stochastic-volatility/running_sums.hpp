@@ -11,9 +11,7 @@ class RunningSums : public SufficientStatistics {
  public:
   std::size_t statistics() const override { return sum_count; }
 
-  Conjugacy conjugacy(std::size_t parameter) const override {
-    return parameter == phi ? Conjugacy::normal : Conjugacy::precision;
-  }
+  ConjugateForm conjugacy(std::size_t parameter) const override { return form_of(parameter); }
 
   bool shapes_first_state(std::size_t parameter) const override { return parameter != beta; }
 
@@ -45,14 +43,14 @@ class RunningSums : public SufficientStatistics {
       };
       if (parameter == phi) {
         const Pack precision = 1.0 / square(load(parameters, sigma, first));
-        give(precision * sum(products), precision * sum(earlier_squares));
+        give(precision * sum(earlier_squares), precision * sum(products));
       } else if (parameter == sigma) {
         const Pack slope = load(parameters, phi, first);
         const Pack shocks =
             sum(later_squares) + slope * (slope * sum(earlier_squares) - 2.0 * sum(products));
-        give(Pack(sums.moves / 2), 0.5 * max(shocks, Pack(0.0)));
+        give(Pack(sums.moves), max(shocks, Pack(0.0)));
       } else {
-        give(Pack(sums.observed / 2), 0.5 * sum(scaled_returns));
+        give(Pack(sums.observed), sum(scaled_returns));
       }
     });
   }

@@ -65,8 +65,8 @@ void AugmentedModel::initial(const Parameters& /*parameters*/, const Row& row,
   const Block given = scratch_.block(noise.components, states.count);
   for (std::size_t k = 0; k < given.components; ++k) {
     const ConditionalLaw& law = noise_laws()[k];
-    const double mean = law.known ? law.a : law.a / law.b;
-    const double sd = law.known ? 0 : 1 / std::sqrt(law.b);
+    const double mean = law.known ? law.a : law.b / law.a;
+    const double sd = law.known ? 0 : 1 / std::sqrt(law.a);
     for (std::size_t i = 0; i < given.count; ++i) given[k][i] = mean + sd * noise[k][i];
   }
   for (std::size_t i = 0; i < states.count; ++i) {

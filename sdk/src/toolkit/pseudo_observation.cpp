@@ -130,9 +130,12 @@ ConditionalLaw PseudoObservation::law() const {
   const auto [first, second] = given_;
   if (variance_ == 0) return {.a = first, .known = true};
   if (scale_ == Scale::own) {
-    return {Conjugacy::normal, first / (second * second), 1 / (second * second), lower_, upper_};
+    return {ConjugateForm::normal, 1 / (second * second), first / (second * second), lower_,
+            upper_};
   }
-  if (scale_ == Scale::gamma && power_ == -2) return {Conjugacy::precision, first, second, 0};
+  if (scale_ == Scale::gamma && power_ == -2) {
+    return {ConjugateForm::scale, 2 * first + 1, 2 * second, 0};
+  }
   return {};
 }
 

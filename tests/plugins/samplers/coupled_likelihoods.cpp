@@ -37,17 +37,10 @@ testing::Tally likelihood_ratios(const Output& output, const std::string& column
   return tally;
 }
 
-constexpr const char* window_walk = R"({"model": {"plugin": "faulty", "fault": "window"},
-    "parameters": {"step": {"prior": "uniform", "lower": 0, "upper": 2, "init": 1}}})";
-
 }  // namespace
 
 TEST_CASE("correlated-pmmh with three particles gives the exact posterior with every coupling") {
-  // The posterior of `unknown_gaussian`, from a model whose parameters are quicker to change.
-  const Rig rig(R"({"model": "toy-gaussian", "parameters": {
-      "rho": {"prior": "uniform", "lower": -1, "upper": 1},
-      "sd": {"prior": "uniform", "lower": 0.5, "upper": 2}}})",
-                short_series);
+  const Rig rig(unknown_toy, short_series);
   const UnknownGaussianAnswer answer;
   for (const std::string& name : plugin_names("resampling", FollowingResampling::id)) {
     INFO(name);

@@ -44,9 +44,7 @@ TEST_CASE("pmmh picks particles for a log-likelihood variance near 1") {
 }
 
 TEST_CASE("pmmh treats a pass that loses every particle as a rejection") {
-  const Rig rig(R"({"model": {"plugin": "faulty", "fault": "window"},
-                    "parameters": {"step": {"prior": "uniform", "lower": 0, "upper": 2}}})",
-                short_series);
+  const Rig rig(window_walk, short_series);
   const Output few = rig.run(R"({"plugin": "pmmh", "particles": 3})", {2, 500, 40000});
   const Output many = rig.run(R"({"plugin": "pmmh", "particles": 64})", {2, 500, 10000});
   testing::Evidence evidence;

@@ -19,7 +19,8 @@ class ApproximateLikelihood : public Extension<ApproximateLikelihood> {
   static constexpr const char* id = "approximate-likelihood/1";
 
   /// Finite unless the parameters are impossible. It depends on them and on the anchor alone. A
-  /// pass at the same parameters, straight after, may reuse the work.
+  /// pass at the same parameters, straight after, may reuse the work. Early warm-up climbs it with
+  /// no pass to check it, so where it is in doubt it must err low.
   virtual double approximate(View<const double> parameters) = 0;
 
   /// Says that later parameters will be near these. That may change approximations and passes, so

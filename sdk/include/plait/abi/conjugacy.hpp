@@ -6,7 +6,7 @@
 
 namespace plait {
 
-/// How p(path, y) varies with one value v of the parameters, in terms of statistics a and b.
+/// How a density, such as p(path, y), varies with one value v, in terms of statistics a and b.
 enum class ConjugateForm : std::int32_t {
   none,
   normal,  ///< exp(-a v^2 / 2 + b v)

@@ -2,16 +2,9 @@
 // Meligkotsidou, 2016, section 3.2).
 #pragma once
 
-#include "plait/abi/model.hpp"
+#include "plait/abi/conjugacy.hpp"
 
 namespace plait {
-
-/// The shape of a density in one parameter x, up to a constant and given two numbers a and b.
-enum class Conjugacy : std::int32_t {
-  none,
-  normal,     ///< exp(a x - b x^2 / 2).
-  precision,  ///< p^a exp(-b p), where p = 1 / x^2.
-};
 
 /// A few sums over a path that hold all it says of the parameters (Storvik, 2002; Fearnhead, 2002).
 /// They leave out the law of the first state.
@@ -28,9 +21,9 @@ class SufficientStatistics : public Extension<SufficientStatistics> {
 
   virtual std::size_t statistics() const = 0;
 
-  /// The likelihood's shape in the parameter at this place. Unless it is `none`, whether `derive`
-  /// succeeds must not depend on that parameter.
-  virtual Conjugacy conjugacy(std::size_t parameter) const = 0;
+  /// The likelihood's form in the parameter at this place: `normal`, `scale` or `none`. Unless it
+  /// is `none`, whether `derive` succeeds must not depend on that parameter.
+  virtual ConjugateForm conjugacy(std::size_t parameter) const = 0;
 
   /// Whether the law of the first state depends on it. It can then be learnt only if the model has
   /// `TransitionDensity`, `InverseTransition` and no derived values.
@@ -45,10 +38,10 @@ class SufficientStatistics : public Extension<SufficientStatistics> {
                           const Block& coefficients) const = 0;
 };
 
-/// The law of a quantity given what a filter conditions on, cut to (lower, upper). For `precision`
-/// it is a gamma law of shape a and rate b on 1 / x^2.
+/// The law of a quantity given what a filter conditions on: a density in this form, cut to (lower,
+/// upper).
 struct ConditionalLaw {
-  Conjugacy form = Conjugacy::none;
+  ConjugateForm form = ConjugateForm::none;
   double a = 0;
   double b = 0;
   double lower = -infinity;
