@@ -3,6 +3,7 @@
 
 #include <array>
 #include <map>
+#include <numeric>
 #include <vector>
 
 #include "plait/abi/coupling.hpp"
@@ -13,15 +14,18 @@ namespace plait::testing {
 /// The number of children of each particle, over many draws.
 class Families {
  public:
-  explicit Families(const Resampled& system) : system_(system), sizes_(system.particles.count()) {}
+  Families(View<const double> weights, View<const Index> ancestors)
+      : weights_(weights), ancestors_(ancestors), sizes_(weights.size()) {}
+  explicit Families(const Resampled& system)
+      : Families({system.particles.weights, system.particles.count()}, system.ancestors) {}
 
   void add() {
     std::vector<double> sizes(sizes_.size());
-    for (std::size_t k = 0; k < padded<Index>(system_.ancestors.size()) && valid_; ++k) {
-      const auto ancestor = static_cast<std::size_t>(system_.ancestors[k]);
+    for (std::size_t k = 0; k < padded<Index>(ancestors_.size()) && valid_; ++k) {
+      const auto ancestor = static_cast<std::size_t>(ancestors_.data()[k]);
       valid_ = ancestor < sizes.size();
-      if (!valid_ || k >= system_.ancestors.size()) continue;
-      valid_ = system_.particles.weights[ancestor] > 0;
+      if (!valid_ || k >= ancestors_.size()) continue;
+      valid_ = weights_[ancestor] > 0;
       ++sizes[ancestor];
     }
     for (std::size_t i = 0; i < sizes.size(); ++i) sizes_[i].add(sizes[i]);
@@ -30,18 +34,20 @@ class Families {
 
   void compare(const std::string& whose, Evidence& evidence) const {
     evidence.require("each ancestor " + whose + " is a particle with some weight", valid_);
+    const double total = std::accumulate(weights_.begin(), weights_.end(), 0.0);
     const std::string stem = "the mean number of children " + whose + " of particle ";
     for (std::size_t i = 0; i < sizes_.size(); ++i) {
-      const double share = system_.particles.weights[i] / system_.particles.total();
+      const double share = weights_[i] / total;
       // A count that seldom changes has an error of a few runs, which its own spread does not show.
       evidence.compare(stem + std::to_string(i + 1), sizes_[i].mean(),
                        sizes_[i].standard_error() + 3 / runs_,
-                       share * static_cast<double>(system_.ancestors.size()));
+                       share * static_cast<double>(ancestors_.size()));
     }
   }
 
  private:
-  Resampled system_;
+  View<const double> weights_;
+  View<const Index> ancestors_;
   std::vector<Tally> sizes_;
   double runs_ = 0;
   bool valid_ = true;

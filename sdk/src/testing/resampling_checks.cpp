@@ -12,7 +12,7 @@ Evidence check_resampling(ResamplingCoupling& scheme, View<const double> weights
   const Particles particles(weights);
   Buffer<Index> buffer;
   const View<Index> ancestors = buffer.take(children);
-  Families families({particles, ancestors});
+  Families families(weights, ancestors);
   for (std::size_t run = 0; run < runs; ++run) {
     scheme.draw(particles, random, ancestors);
     families.add();
