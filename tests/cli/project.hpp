@@ -1,12 +1,21 @@
 #pragma once
 
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 
 #include <vector>
 
 #include "tests/support/sandbox.hpp"
 
 namespace plait::test {
+
+/// Flags that fix the free parameters of the default job of a `Project`.
+inline constexpr const char* all_fixed = " --set parameters.phi=0.9 --set parameters.sigma=0.3";
+
+/// A job with this model, the data of a `Project`, and the seed of the tests.
+inline std::string job_for(const std::string& model) {
+  return fmt::format(R"({{"model": {}, "data": "data.csv", "seed": {}}})", model, seed());
+}
 
 /// A user's folder, with a small `job.json` and its `data.csv`.
 class Project : public Sandbox {

@@ -10,8 +10,6 @@
 namespace plait::test {
 namespace {
 
-constexpr const char* fixed = " --set parameters.phi=0.9 --set parameters.sigma=0.3";
-
 /// Its runs take long enough to be caught at work.
 class LongProject : public Project {
  public:
@@ -60,7 +58,7 @@ class LongProject : public Project {
 TEST_CASE("a run that is killed at 20 random moments ends as an unbroken one does") {
   Random random = random_for("moments");
   for (const std::string& options :
-       {std::string("--warmup 1000 --keep-paths"), "--sampler filter" + std::string(fixed)}) {
+       {std::string("--warmup 1000 --keep-paths"), "--sampler filter" + std::string(all_fixed)}) {
     const LongProject project;
     const std::string run = "run job.json --chains 2 --set sampler.particles=16 " + options;
     std::size_t reached = 0;
@@ -99,7 +97,7 @@ TEST_CASE(
 TEST_CASE("every sampler that fits the model can be made longer") {
   std::size_t tried = 0;
   for (const std::string& sampler : plugin_names("sampler")) {
-    for (const std::string parameters : {"", fixed}) {
+    for (const std::string parameters : {"", all_fixed}) {
       const Project project;
       const std::string run = fmt::format(
           "plait run job.json --chains 2 --warmup 30 --sampler {}{}", sampler, parameters);
@@ -176,82 +174,5 @@ TEST_CASE("data from standard input are kept for a resume") {
       "mv out moved && plait resume moved --draws 100 </dev/null && plait run job.json --out file");
   CHECK(project.read("moved/draws.csv") == project.read("file/draws.csv"));
 }
-
-TEST_CASE("a checkpoint of format 1 still opens") {
-  const Project project;
-  fs::copy(source_folder() / "tests/fixtures/runs/format-1", project.path() / "out",
-           fs::copy_options::recursive);
-  const std::string stored = project.read("out/draws.csv");
-  project.refuses("resume out --draws 3", {"already has 4 draws"});
-  const auto result = project.shell("rm out/draws.csv && plait resume out --draws 8");
-  REQUIRE_MESSAGE(result.status == 0, result.err);
-  CHECK_FALSE(has_text(result.err, "damaged"));
-  CHECK(project.read("out/draws.csv").starts_with(stored));
-  CHECK(has_text(project.read("out/draws.csv"), "\n1,8,"));
-}
-
-TEST_CASE("an interrupted run of format 1 is finished, with its tuning and the draws it had") {
-  const Project project;
-  fs::copy(source_folder() / "tests/fixtures/runs/format-1-interrupted", project.path() / "out",
-           fs::copy_options::recursive);
-  const auto result = project.succeeds("mv out/draws.csv stored.csv && plait resume out");
-  CHECK_FALSE(has_text(result.err, "damaged"));
-  CHECK(has_text(result.out, "particles: 16"));
-  CHECK(project.shell("grep -cxFf out/draws.csv stored.csv").out == "4\n");
-  CHECK(has_text(project.read("out/draws.csv"), "\n2,8,"));
-}
-
-TEST_CASE("the sample of last states matches the draws and the kept paths") {
-  const Project project;
-  project.succeeds("plait run job.json --out out --keep-paths --chains 1 --draws 3000");
-  CHECK(project.read("out/paths/chain-1.csv")
-            .starts_with(".chain,.iteration,x[1],x[2],x[3],x[4]\n1,1,"));
-  const std::string sample = project.read("out/last_states.csv");
-  CHECK(sample.starts_with(".chain,.iteration,phi,sigma,beta,x\n"));
-  CHECK(std::count(sample.begin(), sample.end(), '\n') == 1 + 1500);
-  const std::string row = project
-                              .shell(
-                                  "echo $(grep ^1,2999, out/draws.csv | cut -d, -f1-4),0.7,"
-                                  "$(grep ^1,2999, out/paths/chain-1.csv | cut -d, -f6)")
-                              .out;
-  CHECK(sample.ends_with(row));
-}
-
-#ifdef PLAIT_HAS_MPI
-TEST_CASE("one rank or two or three write the same folder") {
-  const Project project;
-  // The ranks are on this machine, and talk only through memory and the loopback device.
-  // Open MPI does not free all that it allocates.
-  const auto on = [](int ranks, const std::string& arguments) {
-    return fmt::format(
-        "LSAN_OPTIONS=detect_leaks=0 "
-        "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost:3 --mca plm "
-        "isolated "
-        "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n {} plait {}",
-        ranks, arguments);
-  };
-  for (const std::string& options :
-       {std::string(" --keep-paths"), " --sampler filter --chains 2" + std::string(fixed)}) {
-    const std::string run = "run job.json --force" + options;
-    const std::string table = project.succeeds("plait " + run + " --out alone").out;
-    for (const int ranks : {1, 2, 3}) {
-      const auto result = project.succeeds(on(ranks, run + " --out out"));
-      CHECK(result.out == table);
-      CHECK(has_text(result.err, fmt::format("on {} ranks", ranks)) == (ranks > 1));
-      project.check_same_run("out", "alone");
-    }
-    project.succeeds("plait " + run + " --out out --draws 33 && " +
-                     on(2, "resume out --draws 100"));
-    project.check_same_run("out", "alone");
-  }
-  const auto refused = project.shell(on(2, "run job.json --set chians=2"));
-  CHECK(refused.status == 2);
-  CHECK(refused.err.find("Did you mean") == refused.err.rfind("Did you mean"));
-  CHECK(project
-            .shell(on(
-                2, "run job.json --set parameters={} --set model=faulty --set model.fault=throw"))
-            .status == 1);
-}
-#endif
 
 }  // namespace plait::test

@@ -29,6 +29,38 @@ TEST_CASE("a run writes its files in the documented form") {
   CHECK(project.shell("plait summary out").out == result.out);
 }
 
+TEST_CASE("the sample of last states matches the draws and the kept paths") {
+  const Project project;
+  project.succeeds("plait run job.json --out out --keep-paths --chains 1 --draws 3000");
+  CHECK(project.read("out/paths/chain-1.csv")
+            .starts_with(".chain,.iteration,x[1],x[2],x[3],x[4]\n1,1,"));
+  const std::string sample = project.read("out/last_states.csv");
+  CHECK(sample.starts_with(".chain,.iteration,phi,sigma,beta,x\n"));
+  CHECK(std::count(sample.begin(), sample.end(), '\n') == 1 + 1500);
+  const std::string row = project
+                              .shell(
+                                  "echo $(grep ^1,2999, out/draws.csv | cut -d, -f1-4),0.7,"
+                                  "$(grep ^1,2999, out/paths/chain-1.csv | cut -d, -f6)")
+                              .out;
+  CHECK(sample.ends_with(row));
+}
+
+TEST_CASE("sampler filter gives each row's log-likelihood and effective sample size") {
+  const Project project;
+  REQUIRE(project
+              .shell("plait run job.json --out out --sampler filter --set parameters.phi=0 "
+                     "--set parameters.sigma=1e-9 --set sampler.particles=10")
+              .status == 0);
+  const std::string states = project.read("out/states.csv");
+  CHECK(has_text(states, ",log_likelihood,ess\n"));
+  // With no volatility the first return is N(0, 0.7^2), and all weights are equal.
+  const std::string first = states.substr(0, states.find("\n2024-02-29"));
+  const std::size_t last_comma = first.rfind(',');
+  CHECK(std::stod(first.substr(last_comma + 1)) == doctest::Approx(10));
+  CHECK(std::stod(first.substr(first.rfind(',', last_comma - 1) + 1)) ==
+        doctest::Approx(-0.7255289));
+}
+
 TEST_CASE("the written job repeats the run, from any folder, unless the data have changed") {
   const Project project(R"({"model": "stochastic-volatility", "data": "data.csv", "draws": 50})");
   REQUIRE(project.shell("plait run job.json && cd job-run && plait run job.json --out ../again")
@@ -57,6 +89,16 @@ TEST_CASE("a seed gives the same files on one thread and on two") {
     CHECK(project.read("one/states.csv") == project.read("two/states.csv"));
     CHECK(project.read("one/draws.csv") != project.read("other/draws.csv"));
   }
+}
+
+TEST_CASE("a large filter gives the same draws on one thread and on two") {
+  const Project project;
+  const std::string run =
+      "plait run job.json --chains 1 --warmup 0 --draws 5 --set sampler.filter=bootstrap "
+      "--set sampler.particles=70001 --threads ";
+  REQUIRE(project.shell(run + "1 --out one && " + run + "2 --out two").status == 0);
+  CHECK(project.read("one/draws.csv") == project.read("two/draws.csv"));
+  CHECK(project.read("one/states.csv") == project.read("two/states.csv"));
 }
 
 TEST_CASE("flags swap the algorithm and change any value") {

@@ -1,7 +1,6 @@
 // Jacob, Lindsten and Schön (2016), section 3.3. Each row is one estimate; the host averages them.
 #include "plait/checkpoint.hpp"
 #include "plait/plugin.hpp"
-#include "plait/toolkit/metropolis.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "rhee_glynn.hpp"
 

@@ -3,7 +3,6 @@
 #include "plait/checkpoint.hpp"
 #include "plait/detail/normal_cdf.hpp"
 #include "plait/math/pack.hpp"
-#include "plait/toolkit/metropolis.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/selection.hpp"

@@ -72,6 +72,17 @@ TEST_CASE("a chain's memory grows with its draws only by their columns") {
   CHECK(bytes_at(65536) - early == (65536 - 4096) * sizeof(double));
 }
 
+TEST_CASE("a sampler's table cannot replace one of the host's files or leave the folder") {
+  const Rig rig(R"({"model": "toy-gaussian"})", "y\n1\n2\n");
+  const auto record = [&](const std::string& name) {
+    host::ChainResults().add({.tables = {{name, {"x"}, {1, 2}}}}, rig.problem());
+  };
+  CHECK_NOTHROW(record("curve"));
+  for (const char* name : {"", "draws", "states", "last_states", "forecast", "../curve"}) {
+    CHECK_THROWS_WITH(record(name), doctest::Contains("bad name"));
+  }
+}
+
 TEST_CASE("CSV text is never a formula and numbers keep every digit") {
   host::CsvWriter csv;
   csv << "=1+1" << "-2" << "-x,y" << "<script>" << 100000.0 << 0.1 + 0.2 << -infinity;
