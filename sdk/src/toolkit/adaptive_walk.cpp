@@ -37,8 +37,7 @@ void AdaptiveWalk::propose(View<const double> current, Random& random, View<doub
 
 void AdaptiveWalk::adapt(const Step& step, const Outcome& outcome) {
   if (mean_.empty()) return;
-  const double success = outcome.acceptance / outcome.ceiling;
-  if (componentwise_) adapt_component(success);
+  if (componentwise_) adapt_component(outcome);
   componentwise_ = always_componentwise_ || step.iteration + 1 < step.warmup / 4;
   if (componentwise_) return;
   if (positions_seen_ == 0) {
@@ -46,13 +45,16 @@ void AdaptiveWalk::adapt(const Step& step, const Outcome& outcome) {
     return;
   }
   const double rate = joint_rate + (single_rate - joint_rate) / static_cast<double>(mean_.size());
+  const double success = outcome.acceptance / outcome.ceiling;
   log_scale_ += std::min(success - rate, 3.0) / std::pow(positions_seen_, 0.6);
   learn(outcome.position);
 }
 
-void AdaptiveWalk::adapt_component(double success) {
-  const double gain = 2 / std::sqrt(++visits_[component_]);
-  log_steps_[component_] += gain * (std::min(success, 1.5) - single_rate);
+void AdaptiveWalk::adapt_component(const Outcome& outcome) {
+  // Under noise, acceptances are nearly all 0 or 1. So the gain is bounded, not each success, which
+  // would move the rate at which the step comes to rest.
+  const double gain = 2 / std::sqrt(++visits_[component_]) / std::max(outcome.ceiling, 2.0 / 3);
+  log_steps_[component_] += gain * (outcome.acceptance - single_rate * outcome.ceiling);
 }
 
 void AdaptiveWalk::begin_joint_stage(View<const double> position) {

@@ -30,7 +30,7 @@ class AdaptiveWalk {
   void checkpoint(Archive& archive);
 
  private:
-  void adapt_component(double success);
+  void adapt_component(const Outcome& outcome);
   void begin_joint_stage(View<const double> position);
 
   bool always_componentwise_;

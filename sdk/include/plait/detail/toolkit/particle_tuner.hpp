@@ -43,7 +43,9 @@ class ParticleTuner {
   Estimate estimate_;
   double target_;
   std::size_t most_;
-  double variance_ = 0;
+  /// Taken as large until it is measured: steps that aim too high never recover, and those that aim
+  /// too low soon do.
+  double variance_ = infinity;
   std::vector<double> centre_;
   std::size_t centre_count_ = 0;
   std::size_t rejections_ = 0;
