@@ -77,7 +77,8 @@ TEST_CASE("augmented samplers are exact when the first state depends on the para
          {R"("particles": 3)", R"("particles": 3, "values": ["phi", "sigma"])",
           R"("particles": 3, "first_state": "value")"}) {
       INFO(sampler_with(sampler, options));
-      CHECK_EVIDENCE(answer.check(rig.run(sampler_with(sampler, options), {2, 600, 10000})));
+      // Long, because with three particles a chain can stick for hundreds of iterations.
+      CHECK_EVIDENCE(answer.check(rig.run(sampler_with(sampler, options), {2, 1000, 40000})));
     }
   }
 }
