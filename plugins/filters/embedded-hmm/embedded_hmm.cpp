@@ -2,6 +2,7 @@
 // section 3.
 #include <Eigen/Core>
 
+#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/detail/toolkit/shape.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/metropolis.hpp"
@@ -48,6 +49,7 @@ class EmbeddedHmm final : public Implements<ParticleFilter, FreePass, Conditiona
         step_(Options(context)["step"].number_or(1 / std::sqrt(model_.dimension()))),
         state_(model_.dimension()),
         candidate_(state_) {
+    require_continuous_states(context);
     if (!given_pool_ &&
         (Options(context)["mean"].given() || model_.capability<LinearDynamics>() == nullptr)) {
       Options(context).fail(

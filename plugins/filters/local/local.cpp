@@ -1,4 +1,5 @@
 // The random-walk conditional filter of Finke and Thiery (2023).
+#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/particle_filter.hpp"
@@ -12,7 +13,9 @@ class Local final : public Implements<ParticleFilter, ConditionalPass> {
  public:
   explicit Local(Context& context)
       : Implements(context),
-        delta_(Options(context)["delta"].number_or(1 / static_cast<double>(model_.dimension()))) {}
+        delta_(Options(context)["delta"].number_or(1 / static_cast<double>(model_.dimension()))) {
+    require_continuous_states(context);
+  }
 
  private:
   double advance(const Row& row, Random& random) override {

@@ -1,4 +1,5 @@
 // Filters with MCMC moves: Finke, Doucet and Johansen (2016), sections 4, 5 and 7.2.
+#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/metropolis.hpp"
 #include "plait/toolkit/noise.hpp"
@@ -29,6 +30,7 @@ class McmcMove final : public Implements<ParticleFilter, FreePass, ConditionalPa
         context_(context),
         target_(Options(context)["target"]),
         step_(Options(context)["step"].number_or(1 / std::sqrt(model_.dimension()))) {
+    require_continuous_states(context);
     const Options move = Options(context)["move"];
     if (move.is("autoregressive")) inverse_ = &require<InverseTransition>(context.problem(), move);
     if (inverse_ != nullptr && step_ > 1)

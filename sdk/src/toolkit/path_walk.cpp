@@ -1,6 +1,7 @@
 #include "plait/detail/toolkit/path_walk.hpp"
 
 #include "plait/checkpoint.hpp"
+#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/math/constants.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/noise.hpp"
@@ -16,6 +17,7 @@ PathWalk::PathWalk(const Context& context)
   if (categories_ > 0) {
     sizes_ = {adaptive_ ? 1 / (1 + values) : 1 - option.number()};
   } else {
+    require_continuous_states(context);
     sizes_ = adaptive_ ? std::vector(dimension, 1 / std::sqrt(values)) : option.numbers(dimension);
   }
 }
