@@ -2,6 +2,8 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
+#include <array>
+
 #include "plait/toolkit/bound_model.hpp"
 #include "tests/support/problems.hpp"
 
