@@ -1,5 +1,6 @@
 // Fearnhead and Sherlock, section 1.3.2: the path from its full conditional, and the variant of
-// Fearnhead (2006) that reuses one forward pass.
+// Fearnhead (2006) that reuses one forward pass. Where the stored law has lighter tails than the
+// conditional, a path can be stuck for thousands of iterations, so exact draws are mixed in.
 #include "plait/toolkit/bound_model.hpp"
 #include "plait/toolkit/metropolis.hpp"
 #include "plait/toolkit/path_kernel.hpp"
@@ -25,6 +26,7 @@ class ExactPath final : public Implements<PathKernel> {
         context_(context),
         filter_(create<Filter>(context, "filter")),
         reuse_(Options(context)["reuse"].flag()),
+        refresh_(Options(context)["refresh"].number()),
         model_(context.problem()),
         estimate_(*context.problem().prior) {
     if (filter_->particles() > 0) {
@@ -33,6 +35,7 @@ class ExactPath final : public Implements<PathKernel> {
     }
     if (!reuse_) return;
     require<TransitionDensity>(context.problem(), Options(context)["reuse"]);
+    stored_filter_ = create<Filter>(context, "filter");
     estimate_.position = first_guess(*context.problem().prior);
     proposed_.resize(model_.path_size());
   }
@@ -49,18 +52,20 @@ class ExactPath final : public Implements<PathKernel> {
  private:
   void move_path(const Step& step, Random& random, const ChainState& state) override {
     if (reuse_ && step.adapting()) learn(step, state.position);
-    if (reuse_ && !step.adapting() && has_stored_pass(step, random)) {
-      filter_->draw_path(random, proposed_);
+    if (reuse_ && !step.adapting() && has_stored_pass(step, random) &&
+        random.uniform() >= refresh_) {
+      stored_filter_->draw_path(random, proposed_);
       const double log_ratio =
           log_change(state.parameters, state.path) - log_change(estimate_.parameters, state.path);
       accepted_ = metropolis_accept(log_ratio, random);
       if (accepted_) std::copy(proposed_.begin(), proposed_.end(), state.path.begin());
       return;
     }
-    if (!run_filter(state.parameters, random)) {
+    if (!run_filter(*filter_, state.parameters, random)) {
       throw std::runtime_error("the exact filter found the chain's own parameters impossible.");
     }
     filter_->draw_path(random, state.path);
+    accepted_ = true;
   }
 
   /// The mean over the second half of warm-up.
@@ -80,17 +85,15 @@ class ExactPath final : public Implements<PathKernel> {
     if (step.warmup == 0 && !estimate_.position.empty()) {
       context_.warn(
           "Without warm-up, exact-path reuses a pass at the parameters' init values, or at a "
-          "guess. "
-          "Check its column path_accepted.");
+          "guess. Check its column path_accepted.");
     }
-    stored_ =
-        estimate_.constrain(*context_.problem().prior) && run_filter(estimate_.parameters, random);
+    stored_ = estimate_.constrain(*context_.problem().prior) &&
+              run_filter(*stored_filter_, estimate_.parameters, random);
     return stored_;
   }
 
-  bool run_filter(View<const double> parameters, Random& random) {
-    return filter_->run({.parameters = parameters, .path = PathMethod::backward}, random) >
-           -infinity;
+  static bool run_filter(Filter& filter, View<const double> parameters, Random& random) {
+    return filter.run({.parameters = parameters, .path = PathMethod::backward}, random) > -infinity;
   }
 
   /// log p(proposed, y) - log p(current, y), at these parameters.
@@ -101,7 +104,9 @@ class ExactPath final : public Implements<PathKernel> {
 
   Context& context_;
   std::unique_ptr<Filter> filter_;
+  std::unique_ptr<Filter> stored_filter_;
   bool reuse_;
+  double refresh_;
   BoundModel model_;
   Point estimate_;
   std::vector<double> proposed_;

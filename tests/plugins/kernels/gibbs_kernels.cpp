@@ -70,11 +70,30 @@ TEST_CASE("site and block kernels are exact for volatility") {
 }
 
 TEST_CASE("a reused forward pass is corrected to the chain's own parameters") {
-  const std::string spec = R"({"plugin": "exact-path", "reuse": true})";
   Rig gaussian(unknown_gaussian, short_series);
-  CHECK_EVIDENCE(check_cycle(gaussian, {spec}, 5000));
   Rig categories(unknown_categories, category_series);
-  CHECK_EVIDENCE(check_cycle(categories, {spec, "conjugate"}));
+  for (const std::string spec : {R"({"plugin": "exact-path", "reuse": true, "refresh": 0})",
+                                 R"({"plugin": "exact-path", "reuse": true, "refresh": 0.5})"}) {
+    CAPTURE(spec);
+    CHECK_EVIDENCE(check_cycle(gaussian, {spec}, 5000));
+    CHECK_EVIDENCE(check_cycle(categories, {spec, "conjugate"}));
+  }
+}
+
+TEST_CASE("exact draws free a path that is far in the tail of a reused forward pass") {
+  Rig rig(unknown_gaussian, short_series);
+  const auto first_state = [&](const std::string& spec) {
+    const auto kernel = rig.make<Kernel>(spec);
+    Random random = random_for(spec);
+    // The stored pass has rho = 0 and sd = 1.25, so its tails are the lighter.
+    std::vector<double> parameters = {0.9, 2};
+    std::vector<double> path(4, 30);
+    ChainState state = {{}, parameters, path, 0};
+    for (int i = 0; i < 500; ++i) kernel->apply({}, random, state);
+    return path.front();
+  };
+  CHECK(first_state(R"({"plugin": "exact-path", "reuse": true, "refresh": 0})") == 30);
+  CHECK(first_state(R"({"plugin": "exact-path", "reuse": true})") < 10);
 }
 
 TEST_CASE("conjugate draws leave the joint law invariant") {
