@@ -45,6 +45,18 @@ void check_law(const std::string& name, Grid grid, double mean, double variance,
   CHECK_EVIDENCE(evidence);
 }
 
+/// With the exponential of a state far from 0 as its argument, the density is tiny or zero.
+template <class Density>
+void check_extremes(const std::string& name, Density density) {
+  for (const double size : {300.0, 705.0, 709.5, 720.0, 1e4}) {
+    for (const double state : {-size, size}) {
+      INFO(name, " at ", state);
+      CHECK(density(std::exp(state)) < -100);
+      CHECK(density(exp(Pack(state))).get(0) < -100);
+    }
+  }
+}
+
 }  // namespace
 
 TEST_CASE("each density and its variate have their law's moments") {
@@ -88,6 +100,30 @@ TEST_CASE("a mean or a probability on its bound is certain or impossible and nev
   Random random = random_for("bounds");
   CHECK(draw_poisson(random, 0) == 0);
   CHECK(draw_binomial(random, 7, 1) == 7);
+}
+
+TEST_CASE("an argument that overflows or underflows makes the data unlikely and is no fault") {
+  check_extremes("normal sd", [](auto sd) { return normal_log_density(2, 1, sd); });
+  check_extremes("t scale", [](auto scale) { return student_t_log_density(2, 5, 1, scale); });
+  check_extremes("gamma value", [](auto x) { return gamma_log_density(x, 3, 2); });
+  check_extremes("gamma shape", [](auto shape) { return gamma_log_density(2, shape, 3); });
+  check_extremes("gamma rate", [](auto rate) { return gamma_log_density(2, 3, rate); });
+  check_extremes("beta a", [](auto a) { return beta_log_density(0.3, a, 2); });
+  check_extremes("beta b", [](auto b) { return beta_log_density(0.3, 2, b); });
+  check_extremes("poisson", [](auto mean) { return poisson_log_density(2, mean); });
+  check_extremes("negative binomial",
+                 [](auto mean) { return negative_binomial_log_density(2, mean, 0.5); });
+  Random random = random_for("overflow");
+  for (int draw = 0; draw < 40; ++draw) CHECK(draw_poisson(random, infinity) == infinity);
+}
+
+TEST_CASE("a density is NaN for an argument out of range and for a point mass") {
+  CHECK(std::isnan(normal_log_density(2, 1, -1)));
+  CHECK(std::isnan(normal_log_density(1, 1, 0)));
+  CHECK(std::isnan(student_t_log_density(2, 5, 1, -1)));
+  CHECK(std::isnan(poisson_log_density(2, -1)));
+  CHECK(std::isnan(poisson_log_density(2, not_a_number)));
+  CHECK(std::isnan(gamma_log_density(2, 3, -1)));
 }
 
 TEST_CASE("a variate is NaN when an argument is out of range and only then") {

@@ -14,6 +14,7 @@ inline double draw_poisson(Random& random, double mean) {
   // Beyond this a count does not fit an integer, and its skew is far below any Monte Carlo error.
   constexpr double vast = 1e15;
   if (!(mean > 0)) return mean == 0 ? 0 : not_a_number;
+  if (mean == infinity) return infinity;
   if (mean > vast) return std::round(mean + std::sqrt(mean) * random.normal());
   return static_cast<double>(boost::random::poisson_distribution<std::int64_t>(mean)(random));
 }
