@@ -3,6 +3,8 @@
 import numpy as np
 from lab import Array, Lab, Run, autocorrelation, read_columns
 
+# The block sampler as the chapter has it.
+BLOCK: dict[str, object] = {"plugin": "block", "refresh": 0}
 PHIS = (0.8, 0.9, 0.95, 0.975, 0.99)
 
 
@@ -63,10 +65,10 @@ def block_acceptance(lab: Lab) -> None:
     axes = figure.subplots()
     rows: list[list[object]] = []
     for phi, colour in ((0.8, "C0"), (0.99, "C1")):
-        blocks = [{"plugin": "block", "blocks": "fixed", "size": size} for size in sizes]
+        blocks = [{**BLOCK, "blocks": "fixed", "size": size} for size in sizes]
         changes = {
             **volatility(phi, 0.5),
-            "sampler.kernels": [{"plugin": "block", "size": 30}, *blocks],
+            "sampler.kernels": [{**BLOCK, "size": 30}, *blocks],
             "warmup": 10,
             "draws": lab.scaled(80, 5),
         }
@@ -100,7 +102,7 @@ def parameterisations(lab: Lab) -> None:
             changes = {
                 **volatility(phi, 0.03),
                 "parameters.beta": {"prior": "flat", "on": "log"},
-                "sampler.kernels": ["block", *kernels],
+                "sampler.kernels": [BLOCK, *kernels],
                 "draws": lab.scaled(3000),
             }
             beta = lab.run("volatility", data, changes).draws["beta"]

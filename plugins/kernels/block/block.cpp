@@ -34,6 +34,7 @@ class BlockKernel final : public Implements<PathKernel> {
 
   void move_path(const Step& step, Random& random, const ChainState& state) override {
     block_->bind(state.parameters);
+    block_->refresh(random, state.path);
     const auto size = static_cast<std::size_t>(std::lround(size_));
     double accepted_rows = 0;
     double tried_rows = 0;

@@ -53,6 +53,7 @@ class TaylorSweep final : public Sweep {
 
   void run(Random& random, const ChainState& state) override {
     block_->bind(state.parameters);
+    block_->refresh(random, state.path);
     for (std::size_t row = 0; row < rows_; ++row) block_->move(row, 1, random, state.path);
   }
 

@@ -2,6 +2,7 @@
 
 #include "plait/detail/toolkit/observation_expansion.hpp"
 #include "plait/detail/toolkit/path_prior.hpp"
+#include "plait/math/variates.hpp"
 #include "plait/options.hpp"
 #include "plait/toolkit/metropolis.hpp"
 #include "plait/toolkit/noise.hpp"
@@ -17,6 +18,7 @@ class BandedBlock final : public GaussianBlock {
       : model_(context.problem()),
         expansion_(model_),
         expansions_(Options(context)["expansions"].count()),
+        refresh_(Options(context)["refresh"].number()),
         steps_(model_.path_size()) {}
 
   void bind(View<const double> parameters) override {
@@ -31,6 +33,20 @@ class BandedBlock final : public GaussianBlock {
   }
 
   double move(std::size_t first, std::size_t count, Random& random, View<double> path) override {
+    return attempt(first, count, Tails::normal, random, path);
+  }
+
+  void refresh(Random& random, View<double> path) override {
+    if (refresh_ == 0 || random.uniform() >= refresh_) return;
+    for (const Row& row : model_.rows()) attempt(row.index, 1, Tails::student, random, path);
+  }
+
+ private:
+  enum class Tails : std::uint8_t { normal, student };
+  static constexpr double degrees = 4;
+
+  double attempt(std::size_t first, std::size_t count, Tails tails, Random& random,
+                 View<double> path) {
     rows_ = model_.rows().slice(first, count);
     start_ = first * dimension();
     size_ = count * dimension();
@@ -38,13 +54,17 @@ class BandedBlock final : public GaussianBlock {
     const View<double> proposed = proposed_.take(size_);
     fill_normal(random, proposed);
     factor_.colour(proposed.data());
-    for (std::size_t k = 0; k < size_; ++k) proposed[k] += mean_[k];
-    const double acceptance = acceptance_probability(log_ratio(proposed.data(), &path[start_]));
+    const bool student = tails == Tails::student;
+    const double spread = student ? 1 / std::sqrt(draw_gamma(random, degrees / 2, degrees / 2)) : 1;
+    for (std::size_t k = 0; k < size_; ++k) proposed[k] = mean_[k] + spread * proposed[k];
+    const double correction =
+        student ? normal_over_student(proposed.data()) - normal_over_student(&path[start_]) : 0;
+    const double acceptance =
+        acceptance_probability(log_ratio(proposed.data(), &path[start_]) + correction);
     if (random.uniform() < acceptance) std::copy(proposed.begin(), proposed.end(), &path[start_]);
     return acceptance;
   }
 
- private:
   std::size_t dimension() const { return known_band == 1 ? 1 : model_.dimension(); }
 
   /// The block's law under the dynamics, given the states on either side.
@@ -125,24 +145,34 @@ class BandedBlock final : public GaussianBlock {
     });
     if (!factor_.factorise()) return not_a_number;
     factor_.solve(mean_.data());
-    for (std::size_t k = 0; k < size_; ++k) {
-      mean_[k] += prior_mean_[k];
-      work_[k] = mean_[k] - centre_[k];
-    }
-    return precision_.quadratic_form(work_.data()) + curvature_form(mean_.data());
+    for (std::size_t k = 0; k < size_; ++k) mean_[k] += prior_mean_[k];
+    return squared_distance(mean_.data(), centre_.data());
   }
 
-  double curvature_form(const double* states) const {
+  /// In the approximation's deviations.
+  double squared_distance(const double* states, const double* origin) {
+    for (std::size_t k = 0; k < size_; ++k) work_[k] = states[k] - origin[k];
+    return precision_.quadratic_form(work_.data()) + curvature_form(states, origin);
+  }
+
+  /// The log of the ratio of the two proposals' densities, but for a constant.
+  double normal_over_student(const double* states) {
+    const double distance = squared_distance(states, mean_.data());
+    return ((degrees + static_cast<double>(size_)) * std::log1p(distance / degrees) - distance) / 2;
+  }
+
+  double curvature_form(const double* states, const double* origin) const {
     double sum = 0;
     for_curvatures([&](std::size_t i, std::size_t j, double curvature) {
-      sum += (i == j ? 1 : 2) * curvature * (states[i] - centre_[i]) * (states[j] - centre_[j]);
+      sum += (i == j ? 1 : 2) * curvature * (states[i] - origin[i]) * (states[j] - origin[j]);
     });
     return sum;
   }
 
   /// The dynamics cancel, which leaves what the expansions miss of the observation densities.
   double log_ratio(const double* proposed, const double* current) {
-    double sum = (curvature_form(proposed) - curvature_form(current)) / 2;
+    double sum =
+        (curvature_form(proposed, centre_.data()) - curvature_form(current, centre_.data())) / 2;
     for (std::size_t k = 0; k < size_; ++k) sum -= gradient_[k] * (proposed[k] - current[k]);
     const Block pair = pair_.block(dimension(), 2);
     double* const log_densities = log_densities_.take(2).data();
@@ -159,6 +189,7 @@ class BandedBlock final : public GaussianBlock {
   BoundModel model_;
   ObservationExpansion<known_band> expansion_;
   std::size_t expansions_;
+  double refresh_;
 
   std::vector<double> bound_;
   bool usable_ = false;

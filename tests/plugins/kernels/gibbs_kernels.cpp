@@ -42,7 +42,7 @@ TEST_CASE("site and block kernels leave a Gaussian smoothing law invariant") {
     CAPTURE(job);
     for (const std::string spec :
          {R"({"plugin": "single-site"})", R"({"plugin": "single-site", "method": "metropolis"})",
-          R"({"plugin": "block", "size": 2})"}) {
+          R"({"plugin": "block", "size": 2})", R"({"plugin": "student-sweep", "refresh": 1})"}) {
       CAPTURE(spec);
       CHECK_EVIDENCE(check_path_cycle(job, {spec}));
     }
@@ -66,6 +66,31 @@ TEST_CASE("site and block kernels are exact for volatility") {
         R"({"plugin": "block", "size": 2, "blocks": "overlapping", "expansions": 2})"}) {
     CAPTURE(spec);
     CHECK_EVIDENCE(check_cycle(rig, {spec}));
+  }
+}
+
+TEST_CASE("site and block kernels are exact for counts") {
+  Rig rig(R"({"model": "log-rate"})", "count\n0\n7\n1\n30\n");
+  for (const std::string spec :
+       {"single-site", "block", R"({"plugin": "student-sweep", "refresh": 1})"}) {
+    CAPTURE(spec);
+    CHECK_EVIDENCE(check_cycle(rig, {spec}));
+  }
+}
+
+TEST_CASE("heavy tails free a state that is far in the tail of a Taylor proposal") {
+  Rig rig(R"({"model": "log-rate"})", "count\n500\n500\n500\n");
+  const auto first_state = [&](const std::string& spec) {
+    PathCycle cycle(rig, {spec});
+    std::vector<double> path = {4.5, 6.2, 6.2};
+    for (int i = 0; i < 500; ++i) cycle(path);
+    return path.front();
+  };
+  for (const std::string name : {"single-site", "block"}) {
+    CAPTURE(name);
+    CHECK(first_state(R"({"refresh": 0, "plugin": ")" + name + "\"}") == 4.5);
+    // The posterior's sd is 0.045.
+    CHECK(std::abs(first_state(name) - std::log(500)) < 0.3);
   }
 }
 

@@ -16,7 +16,8 @@ namespace plait {
 /// the mean of the one before. None depends on the block's current states.
 class GaussianBlock {
  public:
-  /// The model needs `LinearDynamics` and `TransitionDensity`. It reads the option `expansions`.
+  /// The model needs `LinearDynamics` and `TransitionDensity`. It reads the options `expansions`
+  /// and `refresh`.
   static std::unique_ptr<GaussianBlock> make(const Context& context);
 
   virtual ~GaussianBlock() = default;
@@ -26,6 +27,10 @@ class GaussianBlock {
 
   /// Moves `count` rows from `first`, and returns the probability of acceptance.
   virtual double move(std::size_t first, std::size_t count, Random& random, View<double> path) = 0;
+
+  /// With chance `refresh`, moves each row in turn by a Student t proposal. A state far out in a
+  /// tail that the normal law lacks, as a first path may be, would refuse every `move` for good.
+  virtual void refresh(Random& random, View<double> path) = 0;
 };
 
 }  // namespace plait
