@@ -6,7 +6,7 @@ find_package(TBB 2021 REQUIRED)
 find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/(cli/main|library/host|mpi/mpi_ranks).cpp$")
+list(FILTER sources EXCLUDE REGEX "/(cli/main|library/host|cluster/mpi_ranks).cpp$")
 file(RELATIVE_PATH plugins_from_bin "/${CMAKE_INSTALL_BINDIR}" "/${PLAIT_PLUGIN_DESTINATION}")
 
 # The host is built for any CPU, so that it can say when a plugin is not.
@@ -51,7 +51,7 @@ if(PLAIT_MPI)
 endif()
 if(PLAIT_MPI AND MPI_CXX_FOUND)
   cmake_path(GET PLAIT_PLUGIN_DESTINATION PARENT_PATH module_destination)
-  add_library(plait_mpi MODULE mpi/mpi_ranks.cpp)
+  add_library(plait_mpi MODULE cluster/mpi_ranks.cpp)
   target_include_directories(plait_mpi PRIVATE "${PROJECT_SOURCE_DIR}")
   target_link_libraries(plait_mpi PRIVATE MPI::MPI_CXX)
   set_target_properties(plait_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi INSTALL_RPATH_USE_LINK_PATH ON

@@ -58,7 +58,7 @@ endif()
 option(PLAIT_FUZZ "Build the fuzzer" OFF)
 if(PLAIT_FUZZ)
   get_target_property(sources plait_framework SOURCES)
-  set(readers "(data|job|priors|registry|support)/.*|run/(fields|chain_.*|accumulators)"
+  set(readers "(data|job|priors|registry|support)/.*|checkpoint/(fields|chain_.*)|run/(chain_results|accumulators)"
               "output/(csv|diagnostics|draws|states|tables)")
   list(JOIN readers "|" readers)
   list(FILTER sources INCLUDE REGEX "/framework/(${readers})[.]cpp$")

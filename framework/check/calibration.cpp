@@ -34,8 +34,8 @@ std::vector<double> draw_from_prior(const Prior& prior, Random& random) {
 }
 
 /// How many draws fall below each true parameter.
-std::vector<std::size_t> ranks_of_one(const Study& original, const JobFile& job, const Plan& plan,
-                                      std::size_t replicate) {
+std::vector<std::size_t> ranks_of_one(const PreparedJob& original, const JobFile& job,
+                                      const Plan& plan, std::size_t replicate) {
   Random random = stream(plan.seed, replicate, 0, Purpose::simulation);
   const std::vector<double> truth = draw_from_prior(*original.problem().prior, random);
   const Simulation simulation = simulate(original.problem(), truth, random);
@@ -43,10 +43,10 @@ std::vector<std::size_t> ranks_of_one(const Study& original, const JobFile& job,
   for (std::size_t k = 0; k < content.observations.size(); ++k) {
     if (!std::isnan(content.observations[k])) content.observations[k] = simulation.observations[k];
   }
-  Study study(original.registry(), job, std::make_unique<Series>(std::move(content)));
-  study.plan();
-  Workshop workshop(original.registry());
-  const std::unique_ptr<Sampler> sampler = study.make_sampler(workshop);
+  PreparedJob prepared(original.registry(), job, std::make_unique<Series>(std::move(content)));
+  prepared.plan();
+  PluginFactory factory(original.registry());
+  const std::unique_ptr<Sampler> sampler = prepared.make_sampler(factory);
   sampler->start(random);
   const std::size_t spacing = std::max<std::size_t>(plan.draws * plan.thin / kept_draws, 1);
   std::vector<std::size_t> ranks(truth.size());
@@ -86,15 +86,15 @@ std::string judge(const std::vector<std::vector<std::size_t>>& ranks, std::size_
 
 }  // namespace
 
-void calibrate(const Study& study, const JobFile& job, const Plan& plan, std::size_t replicates,
-               Findings& findings) {
-  const Prior& prior = *study.problem().prior;
+void calibrate(const PreparedJob& prepared, const JobFile& job, const Plan& plan,
+               std::size_t replicates, Findings& findings) {
+  const Prior& prior = *prepared.problem().prior;
   if (plan.replicates || prior.dimension() == 0) {
     fail_at("sampler", "calibration needs a free parameter, and a sampler that moves it.");
   }
   std::vector<std::vector<std::size_t>> ranks(replicates);
   const auto task = [&](std::size_t replicate) {
-    ranks[replicate] = ranks_of_one(study, job, plan, replicate);
+    ranks[replicate] = ranks_of_one(prepared, job, plan, replicate);
   };
   run_threads().run(
       replicates,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "framework/check/findings.hpp"
-#include "framework/job/study.hpp"
+#include "framework/job/prepared_job.hpp"
 
 namespace plait::host {
 
@@ -9,7 +9,7 @@ namespace plait::host {
 /// Gelman, 2018). Each replicate draws parameters from the prior and data from the model, and runs
 /// one chain. The rank of the true value among the chain's draws must be uniform.
 /// Throws `InputError` if the job does not allow it.
-void calibrate(const Study& study, const JobFile& job, const Plan& plan, std::size_t replicates,
-               Findings& findings);
+void calibrate(const PreparedJob& prepared, const JobFile& job, const Plan& plan,
+               std::size_t replicates, Findings& findings);
 
 }  // namespace plait::host

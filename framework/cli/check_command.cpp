@@ -25,14 +25,14 @@ ExitStatus check(const Arguments& arguments) {
   const Registry registry = open_registry(arguments);
   Findings findings;
   in_job(arguments, [&] {
-    Study study(registry, job);
-    const Plan plan = study.plan();
-    Workshop workshop(registry);
-    study.make_sampler(workshop);
+    PreparedJob prepared(registry, job);
+    const Plan plan = prepared.plan();
+    PluginFactory factory(registry);
+    prepared.make_sampler(factory);
     Random random = stream(plan.seed, 0, 1, Purpose::simulation);
-    check_model(study.problem(), random, findings);
+    check_model(prepared.problem(), random, findings);
     if (arguments.has("calibrate") && !findings.has_fault())
-      calibrate(study, job, plan, replicates, findings);
+      calibrate(prepared, job, plan, replicates, findings);
   });
   print(findings);
   return findings.has_fault() ? ExitStatus::failed : ExitStatus::done;

@@ -19,9 +19,10 @@ ExitStatus forecast(const Arguments& arguments) {
                      "draws paths, such as pmmh, with \"states\": true.");
   }
   const Registry registry = open_registry(arguments);
-  const Study study(registry, JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)));
-  const std::string text = forecast_csv(study, read_output_table(folder, "last_states"),
-                                        future_rows(study, steps, arguments.text("covariates")));
+  const PreparedJob prepared(registry,
+                             JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)));
+  const std::string text = forecast_csv(prepared, read_output_table(folder, "last_states"),
+                                        future_rows(prepared, steps, arguments.text("covariates")));
   write_file(folder / "forecast.csv", text);
   fmt::print("{}", text);
   return ExitStatus::done;

@@ -58,16 +58,16 @@ ExitStatus report(const Arguments& arguments) {
   if (outputs.draws.rows() == 0)
     throw InputError((folder / "draws.csv").string() + " has no rows.");
   const Registry registry = open_registry(arguments);
-  std::optional<Study> study;
+  std::optional<PreparedJob> prepared;
   try {
-    study.emplace(registry, JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)))
+    prepared.emplace(registry, JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)))
         .plan();
   } catch (const InputError& error) {
-    study.reset();
+    prepared.reset();
     print_warning(fmt::format("The report lacks the priors and the data, because of job.json: {}",
                               error.what()));
   }
-  write_report(folder, outputs, study ? &*study : nullptr);
+  write_report(folder, outputs, prepared ? &*prepared : nullptr);
   fmt::print("{}\n", (folder / "report.html").string());
   return ExitStatus::done;
 }

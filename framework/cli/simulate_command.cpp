@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "framework/cli/common.hpp"
-#include "framework/job/study.hpp"
+#include "framework/job/prepared_job.hpp"
 #include "framework/output/csv.hpp"
 #include "framework/run/stream.hpp"
 #include "framework/support/limits.hpp"
@@ -76,23 +76,23 @@ ExitStatus write_simulation(const Arguments& arguments) {
   const std::size_t steps = as_count(arguments.count("steps", 1), "--steps", 1, limits::rows);
   const JobFile job = read_job(arguments);
   const Registry registry = open_registry(arguments);
-  const Study study =
-      in_job(arguments, [&] { return Study(registry, job, blank_series(job, steps)); });
+  const PreparedJob prepared =
+      in_job(arguments, [&] { return PreparedJob(registry, job, blank_series(job, steps)); });
   for (const char* flag : {"out", "states"}) {
     if (!arguments.has("force") && fs::is_regular_file(arguments.text(flag))) {
       throw InputError(arguments.text(flag) + " already exists. Give --force to replace it.");
     }
   }
-  const Problem& problem = study.problem();
-  Random random = stream(study.seed(), 0, 0, Purpose::simulation);
+  const Problem& problem = prepared.problem();
+  Random random = stream(prepared.seed(), 0, 0, Purpose::simulation);
   const Simulation drawn = in_job(arguments, [&] {
     return simulate(problem, choose_parameters(*problem.prior, random), random);
   });
   const ModelInfo& info = problem.model->info();
   const auto columns = problem.data->columns.empty() ? info.observations : problem.data->columns;
-  write_file(arguments.text("out"), series_csv(study.series(), columns, drawn.observations));
+  write_file(arguments.text("out"), series_csv(prepared.series(), columns, drawn.observations));
   if (arguments.has("states")) {
-    write_file(arguments.text("states"), series_csv(study.series(), info.states, drawn.states));
+    write_file(arguments.text("states"), series_csv(prepared.series(), info.states, drawn.states));
   }
   return ExitStatus::done;
 }

@@ -6,8 +6,8 @@
 
 #include "framework/cli/common.hpp"
 #include "framework/cli/progress.hpp"
+#include "framework/cluster/cluster.hpp"
 #include "framework/data/cells.hpp"
-#include "framework/run/cluster.hpp"
 
 namespace plait::host {
 namespace {

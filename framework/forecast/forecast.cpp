@@ -41,11 +41,12 @@ void add_rows(CsvWriter& csv, const std::string& time, const char* kind,
 
 }  // namespace
 
-Series::Content future_rows(const Study& study, std::size_t steps, const fs::path& covariates) {
-  const Data& data = study.series().data();
+Series::Content future_rows(const PreparedJob& prepared, std::size_t steps,
+                            const fs::path& covariates) {
+  const Data& data = prepared.series().data();
   const double last = data.rows[data.rows.size() - 1].time;
-  Series::Content future = {.source = study.series().source(),
-                            .columns = study.series().content().columns};
+  Series::Content future = {.source = prepared.series().source(),
+                            .columns = prepared.series().content().columns};
   if (!data.covariates.empty()) {
     if (covariates.empty())
       throw InputError(
@@ -66,24 +67,24 @@ Series::Content future_rows(const Study& study, std::size_t steps, const fs::pat
   const double spacing = usual_spacing(data.rows);
   while (future.times.size() < steps)
     future.times.push_back(last + spacing * static_cast<double>(future.times.size() + 1));
-  if (!study.series().content().time_labels.empty()) {
+  if (!prepared.series().content().time_labels.empty()) {
     for (const double day : future.times) future.time_labels.push_back(iso_date(day));
   }
   future.observations.assign(steps * future.columns.size(), not_a_number);
   return future;
 }
 
-std::string forecast_csv(const Study& study, const NamedValues& last_states,
+std::string forecast_csv(const PreparedJob& prepared, const NamedValues& last_states,
                          Series::Content future) {
   constexpr std::size_t leading = 2;
   const Series series(std::move(future));
-  const View<const Row> past = study.series().data().rows;
+  const View<const Row> past = prepared.series().data().rows;
   std::vector<Row> rows(series.data().rows.begin(), series.data().rows.end());
   for (Row& row : rows) row.index += past.size();
   rows[0].elapsed = rows[0].time - past[past.size() - 1].time;
   Data data = series.data();
   data.rows = rows;
-  Problem problem = study.problem();
+  Problem problem = prepared.problem();
   problem.data = &data;
 
   const View<const char* const> state_names = problem.model->info().states;
@@ -97,7 +98,7 @@ std::string forecast_csv(const Study& study, const NamedValues& last_states,
   const std::size_t stored = last_states.values.size() / width;
   std::vector<std::vector<double>> states;
   std::vector<std::vector<double>> observations;
-  Random random = stream(study.seed(), 0, 2, Purpose::simulation);
+  Random random = stream(prepared.seed(), 0, 2, Purpose::simulation);
   for (std::size_t draw = 0; draw < (fewest_draws + stored - 1) / stored * stored; ++draw) {
     const double* const row = &last_states.values[draw % stored * width + leading];
     std::vector<double> last(row + parameters, row + parameters + state_names.size());

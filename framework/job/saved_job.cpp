@@ -48,17 +48,21 @@ std::string read_job_text(const fs::path& file) {
   return decode_text(read_file(file, limits::job_bytes), file.string());
 }
 
-std::string sampler_name(const Study& study) { return study.resolved()["sampler"]["plugin"]; }
-
-double most_particles(const Study& study) { return most_particles_in(study.resolved()["sampler"]); }
-
-bool wants_states(const Study& study) {
-  return study.resolved()["sampler"].value("states", Json()) == true;
+std::string sampler_name(const PreparedJob& prepared) {
+  return prepared.resolved()["sampler"]["plugin"];
 }
 
-std::string saved_job(const Study& study) {
-  Json job = study.resolved();
-  if (!study.series().content().unsaved.empty()) job["data"]["file"] = piped_data_file;
+double most_particles(const PreparedJob& prepared) {
+  return most_particles_in(prepared.resolved()["sampler"]);
+}
+
+bool wants_states(const PreparedJob& prepared) {
+  return prepared.resolved()["sampler"].value("states", Json()) == true;
+}
+
+std::string saved_job(const PreparedJob& prepared) {
+  Json job = prepared.resolved();
+  if (!prepared.series().content().unsaved.empty()) job["data"]["file"] = piped_data_file;
   return to_text(job);
 }
 
@@ -73,10 +77,10 @@ std::string changed_key(const std::string& before, const std::string& now) {
   return shorten(first_difference(what_settles_draws(before), what_settles_draws(now), ""));
 }
 
-std::string version_warning(const JobFile& job, const Study& study) {
+std::string version_warning(const JobFile& job, const PreparedJob& prepared) {
   const Json none = Json::object();
-  const std::string name = first_difference(job.json().value("versions", none),
-                                            study.resolved().value("versions", none), "versions");
+  const std::string name = first_difference(
+      job.json().value("versions", none), prepared.resolved().value("versions", none), "versions");
   if (name.empty()) return "";
   return fmt::format(
       "The software has changed since this run began ({} in job.json). The draws "

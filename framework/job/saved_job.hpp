@@ -1,7 +1,7 @@
 // A run's `job.json`: the job with every default filled in.
 #pragma once
 
-#include "framework/job/study.hpp"
+#include "framework/job/prepared_job.hpp"
 
 namespace plait::host {
 
@@ -11,8 +11,8 @@ inline constexpr const char* piped_data_file = "input.txt";
 /// The text of a job's file, in whichever encoding it was saved. Throws `InputError`.
 std::string read_job_text(const fs::path& file);
 
-/// The study's job with every default filled in.
-std::string saved_job(const Study& study);
+/// The job with every default filled in.
+std::string saved_job(const PreparedJob& prepared);
 
 std::string with_draws(const std::string& job, std::size_t draws);
 
@@ -20,15 +20,15 @@ std::string with_draws(const std::string& job, std::size_t draws);
 /// data may differ. Throws `InputError` if either is not a JSON object.
 std::string changed_key(const std::string& before, const std::string& now);
 
-/// A warning if the study has other versions of Plait or its plugins than `job` records, or empty.
-std::string version_warning(const JobFile& job, const Study& study);
+/// A warning if `prepared` has other versions of Plait or its plugins than `job` records, or empty.
+std::string version_warning(const JobFile& job, const PreparedJob& prepared);
 
-std::string sampler_name(const Study& study);
+std::string sampler_name(const PreparedJob& prepared);
 
-/// The largest number that any plugin of the study's sampler is given as "particles", or 0.
-double most_particles(const Study& study);
+/// The largest number that any plugin of the job's sampler is given as "particles", or 0.
+double most_particles(const PreparedJob& prepared);
 
-/// Whether the study's sampler has "states": true.
-bool wants_states(const Study& study);
+/// Whether the job's sampler has "states": true.
+bool wants_states(const PreparedJob& prepared);
 
 }  // namespace plait::host

@@ -39,21 +39,21 @@ RunSummary run(const Job& job, const RunSettings& settings) {
 struct Workbench::Parts {
   explicit Parts(const Job& job)
       : registry(host::plugin_search_path(job.plugin_path)),
-        study(registry, read(job)),
-        workshop(registry) {}
+        prepared(registry, read(job)),
+        factory(registry) {}
 
   host::Registry registry;
-  host::Study study;
-  host::Workshop workshop;
+  host::PreparedJob prepared;
+  host::PluginFactory factory;
 };
 
 Workbench::Workbench(const Job& job) : parts_(std::make_unique<Parts>(job)) {}
 Workbench::~Workbench() = default;
 
-const Problem& Workbench::problem() const { return parts_->study.problem(); }
+const Problem& Workbench::problem() const { return parts_->prepared.problem(); }
 
 Interface* Workbench::create(const std::string& kind, const std::string& spec, const Problem& on) {
-  return parts_->workshop.create_from_text(kind, spec, on);
+  return parts_->factory.create_from_text(kind, spec, on);
 }
 
 }  // namespace plait

@@ -6,11 +6,11 @@
 
 namespace plait::host {
 
-Outputs collect_outputs(const Study& study, const Plan& plan, RunResults results) {
-  const Problem& problem = study.problem();
+Outputs collect_outputs(const PreparedJob& prepared, const Plan& plan, RunResults results) {
+  const Problem& problem = prepared.problem();
   Outputs outputs = {.draws = collect_draws(results.chains)};
   if (outputs.draws.rows() == 0) return outputs;
-  outputs.states = name_states(summarise_states(results.chains, plan.replicates), study.series(),
+  outputs.states = name_states(summarise_states(results.chains, plan.replicates), prepared.series(),
                                problem.model->info().states);
   outputs.tables = pooled_tables(results.chains, *problem.model);
   outputs.last_states = last_states_table(results.chains, problem);

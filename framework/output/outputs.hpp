@@ -15,7 +15,7 @@ struct Outputs {
   NamedValues last_states;          ///< It is written, but not read back.
 };
 
-Outputs collect_outputs(const Study& study, const Plan& plan, RunResults results);
+Outputs collect_outputs(const PreparedJob& prepared, const Plan& plan, RunResults results);
 
 void write_outputs(const fs::path& folder, const Outputs& outputs);
 

@@ -8,9 +8,9 @@
 #include <array>
 #include <utility>
 
+#include "framework/checkpoint/journal.hpp"
 #include "framework/job/saved_job.hpp"
 #include "framework/output/summary.hpp"
-#include "framework/run/journal.hpp"
 
 namespace plait::host {
 namespace {

@@ -1,7 +1,7 @@
 // The content of `summary.json`, and the table that the user reads.
 #pragma once
 
-#include "framework/job/workshop.hpp"
+#include "framework/job/plugin_factory.hpp"
 #include "framework/output/draws.hpp"
 
 namespace plait::host {

@@ -11,17 +11,17 @@
 namespace plait::host {
 namespace {
 
-std::string facts(const Outputs& outputs, const Study* study) {
+std::string facts(const Outputs& outputs, const PreparedJob* prepared) {
   constexpr std::size_t most_notes = 30;
   const std::size_t chains = outputs.draws.lengths.size();
   std::string html =
       fmt::format("{} draws in {} chain{}", outputs.draws.rows(), chains, chains == 1 ? "" : "s");
   if (!std::isnan(outputs.summary.seconds))
     html += fmt::format(", in {:.1f} s", outputs.summary.seconds);
-  if (study != nullptr) {
+  if (prepared != nullptr) {
     html += fmt::format(
-        " &middot; {} rows of {} &middot; seed {}", study->series().data().rows.size(),
-        escape(fs::path(study->series().source().name()).filename().string()), study->seed());
+        " &middot; {} rows of {} &middot; seed {}", prepared->series().data().rows.size(),
+        escape(fs::path(prepared->series().source().name()).filename().string()), prepared->seed());
   }
   const auto& notes = outputs.summary.messages.notes;
   for (std::size_t k = 0; k < std::min(notes.size(), most_notes); ++k) {
@@ -32,17 +32,17 @@ std::string facts(const Outputs& outputs, const Study* study) {
 
 }  // namespace
 
-void write_report(const fs::path& folder, const Outputs& outputs, const Study* study) {
+void write_report(const fs::path& folder, const Outputs& outputs, const PreparedJob* prepared) {
   constexpr std::size_t longest_job = 30'000;
   const Summary& summary = outputs.summary;
-  std::string body = facts(outputs, study);
+  std::string body = facts(outputs, prepared);
   body += verdict_view(outputs, folder.string());
   body +=
       section("Results",
               "q05 and q95 bound a 90% interval. mcse_mean is the Monte Carlo error of the mean.",
               html_table(summary_cells(summary, true)));
-  body += variables_view(outputs, study == nullptr ? nullptr : study->problem().prior);
-  body += states_view(outputs.states, study == nullptr ? nullptr : &study->series());
+  body += variables_view(outputs, prepared == nullptr ? nullptr : prepared->problem().prior);
+  body += states_view(outputs.states, prepared == nullptr ? nullptr : &prepared->series());
   body += pairs_view(outputs);
   body += state_columns_view(outputs.states);
   body += tables_view(outputs.tables);
@@ -50,10 +50,10 @@ void write_report(const fs::path& folder, const Outputs& outputs, const Study* s
                   "The other columns of draws.csv. The mean of one that is 0 or 1 is a rate.",
                   html_table(summary_cells(summary, false)));
   std::string title = "Plait run";
-  if (study != nullptr) {
-    title = fmt::format("{} by {}", study->problem().model_name, sampler_name(*study));
+  if (prepared != nullptr) {
+    title = fmt::format("{} by {}", prepared->problem().model_name, sampler_name(*prepared));
     body += fmt::format("<details><summary>The job</summary><pre>{}</pre></details>\n",
-                        escape(to_text(study->resolved()), longest_job));
+                        escape(to_text(prepared->resolved()), longest_job));
   }
   write_file(folder / "report.html", page(title, body));
 }

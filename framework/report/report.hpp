@@ -5,7 +5,7 @@
 namespace plait::host {
 
 /// Writes `report.html`: one file with no script, which asks nothing of the network. With no
-/// `study`, it lacks the priors and the data.
-void write_report(const fs::path& folder, const Outputs& outputs, const Study* study);
+/// `prepared`, it lacks the priors and the data.
+void write_report(const fs::path& folder, const Outputs& outputs, const PreparedJob* prepared);
 
 }  // namespace plait::host

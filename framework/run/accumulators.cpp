@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "framework/run/fields.hpp"
+#include "framework/checkpoint/fields.hpp"
 
 namespace plait::host {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "framework/run/fields.hpp"
+#include "framework/checkpoint/fields.hpp"
 #include "framework/support/text.hpp"
 #include "plait/abi/model.hpp"
 #include "plait/abi/prior.hpp"

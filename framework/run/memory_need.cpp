@@ -35,8 +35,8 @@ double usable_bytes() {
 
 }  // namespace
 
-void check_memory(const Study& study, const Plan& plan, std::size_t samplers) {
-  const Problem& problem = study.problem();
+void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers) {
+  const Problem& problem = prepared.problem();
   const double dimension = as_real(problem.model->info().states.size());
   const double rows = as_real(plan.chains) * as_real(plan.draws);
   // Each chain's own columns, their pooled copy, and the sorted copies that diagnose one variable.
@@ -44,13 +44,13 @@ void check_memory(const Study& study, const Plan& plan, std::size_t samplers) {
                        (2 * as_real(std::max<std::size_t>(problem.prior->dimension(), 1)) + 6);
   // Two generations of states and weights, and the ancestors.
   const double particles =
-      sizeof(double) * as_real(samplers) * most_particles(study) * (2 * dimension + 3);
+      sizeof(double) * as_real(samplers) * most_particles(prepared) * (2 * dimension + 3);
   // Means, squares and the sample for quantiles, which never shrinks below 32 paths.
   const double path = dimension * as_real(problem.data->rows.size()) *
                       as_real(std::max<std::size_t>(problem.model->info().categories, 1));
   const double kept = plan.replicates ? 2 : 2 + as_real(std::min<std::size_t>(plan.draws, 32));
   const double states =
-      wants_states(study) ? sizeof(double) * as_real(plan.chains) * path * kept : 0;
+      wants_states(prepared) ? sizeof(double) * as_real(plan.chains) * path * kept : 0;
   const double usable = usable_bytes();
   if (draws + particles + states <= usable) return;
   const char* advice = R"(Use fewer draws or chains, or "thin" a long run.)";

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "framework/job/study.hpp"
+#include "framework/job/prepared_job.hpp"
 
 namespace plait::host {
 
 /// Throws an `InputError` if the run must need more memory than this process can have. `samplers`
 /// is how many of them work at once. The estimate is a floor: it never refuses a run that would
 /// fit.
-void check_memory(const Study& study, const Plan& plan, std::size_t samplers);
+void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers);
 
 }  // namespace plait::host

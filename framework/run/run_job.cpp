@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "framework/checkpoint/journal.hpp"
+#include "framework/cluster/cluster.hpp"
 #include "framework/job/saved_job.hpp"
 #include "framework/output/run_folder.hpp"
 #include "framework/report/report.hpp"
-#include "framework/run/cluster.hpp"
-#include "framework/run/journal.hpp"
 #include "framework/run/memory_need.hpp"
 
 namespace plait::host {
@@ -16,23 +16,23 @@ namespace {
 class ReadyRun {
  public:
   ReadyRun(const Registry& registry, const JobFile& job, const RunOptions& options) try
-      : options_(options), study_(registry, job), plan_(study_.plan()) {
+      : options_(options), prepared_(registry, job), plan_(prepared_.plan()) {
     const Share share = options.cluster == nullptr ? Share() : options.cluster->share();
     const std::size_t threads = usable_threads(options.threads);
     const std::size_t own_chains = (plan_.chains + share.ranks - 1) / share.ranks;
-    check_memory(study_, plan_,
+    check_memory(prepared_, plan_,
                  plan_.replicates ? std::min(threads, plan_.chains * plan_.draws) : own_chains);
-    runner_.emplace(study_, plan_, threads, share);
+    runner_.emplace(prepared_, plan_, threads, share);
   } catch (const InputError& error) {
     fail_at(options.job_name, error.what());
   }
 
-  const Study& study() const { return study_; }
+  const PreparedJob& prepared() const { return prepared_; }
 
   /// Reads whatever checkpoints the folder has. `job` is the text of its job.json.
   void attach(const std::string& job) {
     job_ = job;
-    runner_->attach(journal_.emplace(study_.problem(), plan_, options_.folder, job,
+    runner_->attach(journal_.emplace(prepared_.problem(), plan_, options_.folder, job,
                                      options_.checkpoint_seconds));
   }
 
@@ -47,17 +47,17 @@ class ReadyRun {
     RunResults results =
         options_.cluster == nullptr
             ? runner_->run(control)
-            : options_.cluster->run(assignment, study_.problem(), *runner_, control);
+            : options_.cluster->run(assignment, prepared_.problem(), *runner_, control);
     runner_.reset();
     RunOutcome outcome = {.failure = results.failure};
-    results.messages.push_back(study_.messages());
-    outcome.outputs = collect_outputs(study_, plan_, std::move(results));
+    results.messages.push_back(prepared_.messages());
+    outcome.outputs = collect_outputs(prepared_, plan_, std::move(results));
     const std::size_t rows = outcome.outputs.draws.rows();
     outcome.complete = rows == plan_.chains * plan_.draws;
     if (rows == 0) return outcome;
     try {
       write_outputs(options_.folder, outcome.outputs);
-      write_report(options_.folder, outcome.outputs, &study_);
+      write_report(options_.folder, outcome.outputs, &prepared_);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(
           outcome.failure.empty()
@@ -70,7 +70,7 @@ class ReadyRun {
 
  private:
   const RunOptions& options_;
-  Study study_;
+  PreparedJob prepared_;
   Plan plan_;
   std::string job_;
   std::optional<Journal> journal_;
@@ -81,15 +81,15 @@ class ReadyRun {
 
 void check_job(const Registry& registry, const JobFile& job, const RunOptions& options) {
   const ReadyRun ready(registry, job, options);
-  RunFolder::check(options.folder, options.force, ready.study().series());
+  RunFolder::check(options.folder, options.force, ready.prepared().series());
 }
 
 RunOutcome run_job(const Registry& registry, const JobFile& job, const RunOptions& options,
                    RunControl& control) {
   ReadyRun ready(registry, job, options);
-  const std::string text = saved_job(ready.study());
+  const std::string text = saved_job(ready.prepared());
   const RunFolder held =
-      RunFolder::begin(options.folder, options.force, ready.study().series(), text);
+      RunFolder::begin(options.folder, options.force, ready.prepared().series(), text);
   ready.attach(text);
   return ready.run("", control);
 }
@@ -111,7 +111,7 @@ RunOutcome resume_job(const Registry& registry, std::optional<std::size_t> draws
   ReadyRun ready(registry, *job, named);
   ready.attach(text);
   if (draws) write_file(file, text);
-  return ready.run(version_warning(*job, ready.study()), control);
+  return ready.run(version_warning(*job, ready.prepared()), control);
 }
 
 }  // namespace plait::host

@@ -8,7 +8,7 @@
 
 #include <utility>
 
-#include "framework/run/journal.hpp"
+#include "framework/checkpoint/journal.hpp"
 #include "framework/run/stream.hpp"
 #include "framework/support/text.hpp"
 
@@ -19,8 +19,8 @@ std::size_t usable_threads(std::size_t allowed) {
   return allowed == 0 ? cores : std::min(allowed, cores);
 }
 
-Runner::Runner(const Study& study, Plan plan, std::size_t threads, Share share)
-    : study_(study),
+Runner::Runner(const PreparedJob& prepared, Plan plan, std::size_t threads, Share share)
+    : prepared_(prepared),
       plan_(std::move(plan)),
       threads_(usable_threads(threads)),
       share_(share),
@@ -29,8 +29,8 @@ Runner::Runner(const Study& study, Plan plan, std::size_t threads, Share share)
       unsaved_(plan_.chains) {
   for (std::size_t k = 0; k < workers_.size(); ++k) {
     if (!plan_.replicates && !share_.has(k)) continue;
-    workers_[k].workshop = std::make_unique<Workshop>(study.registry());
-    workers_[k].sampler = study.make_sampler(*workers_[k].workshop);
+    workers_[k].factory = std::make_unique<PluginFactory>(prepared.registry());
+    workers_[k].sampler = prepared.make_sampler(*workers_[k].factory);
   }
 }
 
@@ -72,8 +72,8 @@ bool Runner::guarded(std::size_t chain, RunControl& control, Work work) {
   // An exception does not say whose it is, so all who could have thrown it are named.
   const Worker& worker = workers_[plan_.replicates ? 0 : chain];
   fail(fmt::format("sampler \"{}\" failed in chain {}: {}\nIts plugins: model \"{}\", {}.",
-                   plan_.sampler, chain + 1, reason, study_.problem().model_name,
-                   join(worker.workshop->made())),
+                   plan_.sampler, chain + 1, reason, prepared_.problem().model_name,
+                   join(worker.factory->made())),
        control);
   return false;
 }
@@ -95,7 +95,7 @@ void Runner::save(std::size_t chain, RunControl& control) {
 }
 
 void Runner::keep_row(std::size_t chain, const RowRecord::Content& row, RunControl& control) {
-  states_[chain].results.add(row, study_.problem());
+  states_[chain].results.add(row, prepared_.problem());
   on_disk(control, [&] { journal_->keep_path(chain, states_[chain].results.rows, row); });
 }
 
@@ -130,7 +130,7 @@ void Runner::run_chains(RunControl& control) {
   const auto run_one = [&](std::size_t chain) {
     if (!share_.has(chain) || control.stop || states_[chain].results.rows == plan_.draws) return;
     guarded(chain, control, [&] { run_chain(chain, control); });
-    states_[chain].messages = workers_[chain].workshop->messages();
+    states_[chain].messages = workers_[chain].factory->messages();
   };
   tbb::task_arena(static_cast<int>(threads_)).execute([&] {
     tbb::parallel_for(std::size_t{0}, plan_.chains, run_one, tbb::simple_partitioner());
@@ -140,7 +140,7 @@ void Runner::run_chains(RunControl& control) {
 /// A step that throws leaves the sampler halfway, so it is not saved.
 void Runner::run_chain(std::size_t chain, RunControl& control) {
   Sampler& sampler = *workers_[chain].sampler;
-  Messages& messages = workers_[chain].workshop->messages();
+  Messages& messages = workers_[chain].factory->messages();
   ChainState& state = states_[chain];
   if (state.started) {
     MemoryArchive::restore(state.sampler, sampler);
@@ -180,14 +180,14 @@ std::size_t Runner::start_replicates(RunControl& control) {
       Random first = stream(plan_.seed, 0, 0, Purpose::start);
       workers_[0].sampler->start(first);
       pilot.sampler = MemoryArchive::save(*workers_[0].sampler);
-      pilot.messages = workers_[0].workshop->messages();
+      pilot.messages = workers_[0].factory->messages();
     } else {
       pilot.sampler = saved->sampler;
       pilot.messages = saved->messages;
     }
     for (const Worker& worker : workers_) {
       MemoryArchive::restore(pilot.sampler, *worker.sampler);
-      worker.workshop->messages() = {};
+      worker.factory->messages() = {};
     }
   };
   const std::size_t total = plan_.chains * plan_.draws;
@@ -236,7 +236,7 @@ void Runner::make_replicates(std::size_t first, std::size_t end, RunControl& con
       workers_[thread].sampler->step(step, random);
       records[thread].take(*workers_[thread].sampler);
       slot->replicate.content = records[thread].content();
-      slot->replicate.messages = std::exchange(workers_[thread].workshop->messages(), {});
+      slot->replicate.messages = std::exchange(workers_[thread].factory->messages(), {});
     });
     return slot;
   };

@@ -5,7 +5,7 @@
 #include <functional>
 #include <mutex>
 
-#include "framework/run/chain_state.hpp"
+#include "framework/checkpoint/chain_state.hpp"
 
 namespace plait::host {
 
@@ -41,7 +41,7 @@ std::size_t usable_threads(std::size_t allowed);
 class Runner {
  public:
   /// Makes every sampler, so that a bad option is found here. Throws `InputError`.
-  Runner(const Study& study, Plan plan, std::size_t threads, Share share = {});
+  Runner(const PreparedJob& prepared, Plan plan, std::size_t threads, Share share = {});
 
   /// Carries on from the journal's checkpoints, and writes more. Throws `InputError`.
   void attach(Journal& journal);
@@ -79,7 +79,7 @@ class Runner {
 
  private:
   struct Worker {
-    std::unique_ptr<Workshop> workshop;
+    std::unique_ptr<PluginFactory> factory;
     std::unique_ptr<Sampler> sampler;
   };
 
@@ -92,7 +92,7 @@ class Runner {
   template <class Work>
   void on_disk(RunControl& control, Work work);
 
-  const Study& study_;
+  const PreparedJob& prepared_;
   Plan plan_;
   std::size_t threads_;
   Share share_;

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/fields.hpp"
 #include "framework/job/saved_job.hpp"
 #include "framework/output/draws.hpp"
 #include "framework/output/states.hpp"
 #include "framework/output/tables.hpp"
-#include "framework/run/chain_state.hpp"
-#include "framework/run/fields.hpp"
 #include "framework/support/checksum.hpp"
 #include "framework/support/encoding.hpp"
 
@@ -50,11 +50,12 @@ void read_data(const std::string& input, const Registry& /*registry*/) {
 void read_job(const std::string& input, const Registry& registry) {
   const JobFile job(decode_text(input, "job"), "");
   static_cast<void>(to_json(parse_data_options(job.json().value("data", Json::object()), "")));
-  Study study(registry, job, small_series());
-  study.plan();
-  Study again(registry, JobFile(saved_job(study), ""), small_series());
+  PreparedJob prepared(registry, job, small_series());
+  prepared.plan();
+  PreparedJob again(registry, JobFile(saved_job(prepared), ""), small_series());
   again.plan();
-  require(changed_key(saved_job(study), saved_job(again)).empty(), "the saved job is another job");
+  require(changed_key(saved_job(prepared), saved_job(again)).empty(),
+          "the saved job is another job");
 }
 
 void read_manifest(const std::string& input, const Registry& /*registry*/) {
@@ -65,16 +66,16 @@ void read_manifest(const std::string& input, const Registry& /*registry*/) {
 
 /// No fuzzer could guess a checksum, so the input is given the right one.
 void read_checkpoint(const std::string& input, const Registry& registry) {
-  static const Study study(registry, JobFile(R"({"model": "stochastic-volatility"})", ""),
-                           small_series());
+  static const PreparedJob prepared(registry, JobFile(R"({"model": "stochastic-volatility"})", ""),
+                                    small_series());
   Fields fields(sealed(input));
   static_cast<void>(changed_key(fields.text("job"), "{}"));
-  const std::vector chains = {ChainState::load(fields, {.warmup = 2}, study.problem()).results};
+  const std::vector chains = {ChainState::load(fields, {.warmup = 2}, prepared.problem()).results};
   static_cast<void>(collect_draws(chains));
-  static_cast<void>(name_states(summarise_states(chains, true), study.series(),
-                                study.problem().model->info().states));
-  static_cast<void>(pooled_tables(chains, *study.problem().model));
-  static_cast<void>(last_states_table(chains, study.problem()));
+  static_cast<void>(name_states(summarise_states(chains, true), prepared.series(),
+                                prepared.problem().model->info().states));
+  static_cast<void>(pooled_tables(chains, *prepared.problem().model));
+  static_cast<void>(last_states_table(chains, prepared.problem()));
 }
 
 template <void (*Read)(const std::string&, const Registry&)>

@@ -2,10 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "framework/checkpoint/memory_archive.hpp"
 #include "framework/output/draws.hpp"
 #include "framework/output/states.hpp"
 #include "framework/output/tables.hpp"
-#include "framework/run/memory_archive.hpp"
 #include "framework/run/runner.hpp"
 #include "framework/support/text.hpp"
 #include "plait/toolkit/start.hpp"
@@ -57,12 +57,12 @@ void Output::compare(testing::Evidence& evidence, const std::string& name, doubl
 
 struct Rig::Parts {
   Parts(const std::string& text, const std::string& csv)
-      : job(job_with_data(text, sandbox.write("data.csv", csv))), study(registry(), job) {}
+      : job(job_with_data(text, sandbox.write("data.csv", csv))), prepared(registry(), job) {}
 
   Sandbox sandbox;
   host::JobFile job;
-  host::Study study;
-  host::Workshop workshop{registry()};
+  host::PreparedJob prepared;
+  host::PluginFactory factory{registry()};
   std::vector<double> parameters;
 };
 
@@ -70,7 +70,7 @@ Rig::Rig(const std::string& job, const std::string& csv)
     : parts_(std::make_unique<Parts>(job, csv)) {}
 Rig::~Rig() = default;
 
-const Problem& Rig::problem() const { return parts_->study.problem(); }
+const Problem& Rig::problem() const { return parts_->prepared.problem(); }
 
 const std::vector<double>& Rig::parameters() const {
   if (parts_->parameters.empty()) parts_->parameters = fixed_parameters(*problem().prior);
@@ -78,7 +78,7 @@ const std::vector<double>& Rig::parameters() const {
 }
 
 Interface* Rig::create(const std::string& kind, const std::string& spec, const Problem& other) {
-  return parts_->workshop.create_from_text(kind, spec, other);
+  return parts_->factory.create_from_text(kind, spec, other);
 }
 
 Output Rig::run(const std::string& sampler, const Length& length, std::size_t repeat) const {
@@ -88,10 +88,10 @@ Output Rig::run(const std::string& sampler, const Length& length, std::size_t re
   job.set("warmup=" + std::to_string(length.warmup));
   job.set("draws=" + std::to_string(length.draws));
   job.set("seed=" + std::to_string(random_for(sampler)() + repeat));
-  host::Study study(registry(), job);
-  const host::Plan plan = study.plan();
+  host::PreparedJob prepared(registry(), job);
+  const host::Plan plan = prepared.plan();
   host::RunControl control;
-  const host::RunResults results = host::Runner(study, plan, 1).run(control);
+  const host::RunResults results = host::Runner(prepared, plan, 1).run(control);
   if (!results.failure.empty()) throw std::runtime_error(results.failure);
   Output output;
   const host::Draws draws = host::collect_draws(results.chains);
@@ -100,7 +100,7 @@ Output Rig::run(const std::string& sampler, const Length& length, std::size_t re
   for (const auto& column : host::summarise_states(results.chains, plan.replicates)) {
     output.states[column.name] = column.values;
   }
-  for (const auto& table : host::pooled_tables(results.chains, *study.problem().model))
+  for (const auto& table : host::pooled_tables(results.chains, *prepared.problem().model))
     output.tables[table.name] = table.values;
   output.notes.insert(results.messages[0].notes.begin(), results.messages[0].notes.end());
   output.warnings = results.messages[0].warnings;

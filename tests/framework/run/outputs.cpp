@@ -2,10 +2,10 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
+#include "framework/checkpoint/fields.hpp"
 #include "framework/output/comparison.hpp"
 #include "framework/output/csv.hpp"
 #include "framework/report/report.hpp"
-#include "framework/run/fields.hpp"
 #include "framework/support/checksum.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/support/rig.hpp"

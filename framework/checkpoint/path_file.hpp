@@ -1,7 +1,7 @@
 #pragma once
 
+#include "framework/checkpoint/fields.hpp"
 #include "framework/output/csv.hpp"
-#include "framework/run/fields.hpp"
 #include "framework/support/files.hpp"
 #include "plait/abi/context.hpp"
 

@@ -1,4 +1,4 @@
-#include "framework/job/study.hpp"
+#include "framework/job/prepared_job.hpp"
 
 #include <fmt/core.h>
 
@@ -52,23 +52,24 @@ std::uint64_t seed_of(const Json& job) {
 
 }  // namespace
 
-Study::Study(const Registry& registry, const JobFile& job)
-    : Study(registry, job, read_data(registry, checked(job))) {}
+PreparedJob::PreparedJob(const Registry& registry, const JobFile& job)
+    : PreparedJob(registry, job, read_data(registry, checked(job))) {}
 
-Study::Study(const Registry& registry, const JobFile& job, std::unique_ptr<Series> series)
+PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
+                         std::unique_ptr<Series> series)
     : registry_(registry),
       job_(checked(job)),
       resolved_(std::make_shared<Json>()),
       seed_(seed_of(job.json())),
       series_(std::move(series)),
-      workshop_(registry) {
+      factory_(registry) {
   Json& resolved = *resolved_;
   resolved["format_version"] = JobFile::format_version;
   resolved["model"] = resolved_model(registry, job);
   resolved["data"] = to_json(series_->source());
   model_name_ = resolved["model"]["plugin"];
   problem_ = {.data = &series_->data(), .model_name = model_name_.c_str()};
-  model_ = workshop_.make<Model>(resolved["model"], "model", problem_);
+  model_ = factory_.make<Model>(resolved["model"], "model", problem_);
   check_columns();
   prior_ = std::make_unique<JobPrior>(model_->info().parameters,
                                       job.json().value("parameters", Json::object()));
@@ -76,10 +77,10 @@ Study::Study(const Registry& registry, const JobFile& job, std::unique_ptr<Serie
   problem_.model = model_.get();
   problem_.prior = prior_.get();
   const std::vector<std::string>& notes = series_->content().notes;
-  if (!notes.empty()) workshop_.messages().note("data", join(notes, "; "));
+  if (!notes.empty()) factory_.messages().note("data", join(notes, "; "));
 }
 
-void Study::check_columns() const {
+void PreparedJob::check_columns() const {
   const std::vector<std::string>& columns = series_->content().columns;
   const View<const char* const> wanted = model_->info().observations;
   if (columns.empty() || columns.size() == wanted.size()) return;
@@ -92,7 +93,7 @@ void Study::check_columns() const {
           shorten(join({wanted.begin(), wanted.end()})), columns.size(), shorten(join(columns))));
 }
 
-Plan Study::plan() {
+Plan PreparedJob::plan() {
   constexpr std::uint64_t most_chains = 4096;
   constexpr std::uint64_t most_iterations = 1'000'000'000;
   Json& resolved = *resolved_;
@@ -127,8 +128,8 @@ Plan Study::plan() {
   return plan;
 }
 
-std::unique_ptr<Sampler> Study::make_sampler(Workshop& workshop) const {
-  return workshop.make<Sampler>(resolved()["sampler"], "sampler", problem_);
+std::unique_ptr<Sampler> PreparedJob::make_sampler(PluginFactory& factory) const {
+  return factory.make<Sampler>(resolved()["sampler"], "sampler", problem_);
 }
 
 }  // namespace plait::host

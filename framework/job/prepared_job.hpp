@@ -2,7 +2,7 @@
 
 #include "framework/data/series.hpp"
 #include "framework/job/job_file.hpp"
-#include "framework/job/workshop.hpp"
+#include "framework/job/plugin_factory.hpp"
 #include "framework/priors/job_prior.hpp"
 #include "plait/abi/sampler.hpp"
 
@@ -24,23 +24,23 @@ struct Plan {
 
 /// A job made ready: its data read, its model loaded and its priors checked. It touches no output.
 /// Every function throws an `InputError` whose message starts with a location in the job.
-class Study {
+class PreparedJob {
  public:
-  Study(const Registry& registry, const JobFile& job);
+  PreparedJob(const Registry& registry, const JobFile& job);
 
   /// With a series of the caller's own in place of the job's.
-  Study(const Registry& registry, const JobFile& job, std::unique_ptr<Series> series);
+  PreparedJob(const Registry& registry, const JobFile& job, std::unique_ptr<Series> series);
 
   /// Checks the sampler, and completes `resolved()`.
   Plan plan();
 
   /// Makes the sampler of the plan.
-  std::unique_ptr<Sampler> make_sampler(Workshop& workshop) const;
+  std::unique_ptr<Sampler> make_sampler(PluginFactory& factory) const;
 
   const Registry& registry() const { return registry_; }
   const Problem& problem() const { return problem_; }
   const Series& series() const { return *series_; }
-  const Messages& messages() { return workshop_.messages(); }
+  const Messages& messages() { return factory_.messages(); }
 
   /// The job's seed, or a fresh one if it has none.
   std::uint64_t seed() const { return seed_; }
@@ -56,7 +56,7 @@ class Study {
   std::shared_ptr<Json> resolved_;
   std::uint64_t seed_;
   std::unique_ptr<Series> series_;
-  Workshop workshop_;
+  PluginFactory factory_;
   std::string model_name_;
   std::unique_ptr<Model> model_;
   std::unique_ptr<JobPrior> prior_;

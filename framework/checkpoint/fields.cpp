@@ -1,4 +1,4 @@
-#include "framework/run/fields.hpp"
+#include "framework/checkpoint/fields.hpp"
 
 #include <bit>
 #include <cmath>

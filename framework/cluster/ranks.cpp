@@ -1,4 +1,4 @@
-#include "framework/run/ranks.hpp"
+#include "framework/cluster/ranks.hpp"
 
 #include <dlfcn.h>
 #include <fmt/core.h>

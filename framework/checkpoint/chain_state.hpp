@@ -1,8 +1,8 @@
 #pragma once
 
-#include "framework/job/study.hpp"
+#include "framework/checkpoint/memory_archive.hpp"
+#include "framework/job/prepared_job.hpp"
 #include "framework/run/chain_results.hpp"
-#include "framework/run/memory_archive.hpp"
 
 namespace plait::host {
 

@@ -10,11 +10,11 @@ namespace plait::host {
 
 /// Makes one chain's plugins, at any depth, and keeps what they borrow from the host. It must
 /// outlive them.
-class Workshop {
+class PluginFactory {
  public:
-  explicit Workshop(const Registry& registry) : registry_(registry) {}
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
+  explicit PluginFactory(const Registry& registry) : registry_(registry) {}
+  PluginFactory(const PluginFactory&) = delete;
+  PluginFactory& operator=(const PluginFactory&) = delete;
 
   /// `resolved` comes from a `Resolver`. Throws `InputError`.
   template <class Kind>
@@ -32,7 +32,7 @@ class Workshop {
   Interface* create_from_text(const std::string& kind, const std::string& spec,
                               const Problem& problem);
 
-  /// The form that plugins read. It lives as long as the workshop.
+  /// The form that plugins read. It lives as long as the factory.
   const Value& keep(const Json& resolved, const std::string& location);
 
   /// The kind and name of each plugin that it has made, in order.

@@ -2,8 +2,8 @@
 
 #include <chrono>
 
-#include "framework/run/chain_state.hpp"
-#include "framework/run/path_file.hpp"
+#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/path_file.hpp"
 
 namespace plait::host {
 

@@ -1,4 +1,4 @@
-#include "framework/run/journal.hpp"
+#include "framework/checkpoint/journal.hpp"
 
 #include <fmt/core.h>
 

@@ -2,8 +2,8 @@
 // their replies. Each rank writes the checkpoints and paths of its own chains.
 #pragma once
 
-#include "framework/run/fields.hpp"
-#include "framework/run/ranks.hpp"
+#include "framework/checkpoint/fields.hpp"
+#include "framework/cluster/ranks.hpp"
 #include "framework/run/runner.hpp"
 
 namespace plait::host {

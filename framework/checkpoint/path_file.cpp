@@ -1,4 +1,4 @@
-#include "framework/run/path_file.hpp"
+#include "framework/checkpoint/path_file.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
-#include "framework/run/chain_state.hpp"
+#include "framework/checkpoint/chain_state.hpp"
 
 #include <fmt/core.h>
 
-#include "framework/run/fields.hpp"
+#include "framework/checkpoint/fields.hpp"
 
 namespace plait::host {
 namespace {

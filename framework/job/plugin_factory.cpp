@@ -1,4 +1,4 @@
-#include "framework/job/workshop.hpp"
+#include "framework/job/plugin_factory.hpp"
 
 #include <fmt/core.h>
 
@@ -14,8 +14,8 @@ namespace {
 
 class PluginContext final : public Context {
  public:
-  PluginContext(Workshop& workshop, const Value& options, const Problem& problem, bool threaded)
-      : workshop_(workshop), options_(options), problem_(problem), threaded_(threaded) {}
+  PluginContext(PluginFactory& factory, const Value& options, const Problem& problem, bool threaded)
+      : factory_(factory), options_(options), problem_(problem), threaded_(threaded) {}
 
   const void* extension(const char* id) const noexcept override {
     return threaded_ && std::string_view(id) == Parallel::id ? &run_threads() : nullptr;
@@ -25,14 +25,14 @@ class PluginContext final : public Context {
   const Problem& problem() const override { return problem_; }
 
   Interface* create(const char* kind, const Value& option, const Problem& problem) override {
-    return workshop_.create(kind, option, problem, threaded_ && problem.model == problem_.model);
+    return factory_.create(kind, option, problem, threaded_ && problem.model == problem_.model);
   }
 
-  void warn(const char* message) override { workshop_.messages().warn(message); }
-  void note(const char* name, const char* text) override { workshop_.messages().note(name, text); }
+  void warn(const char* message) override { factory_.messages().warn(message); }
+  void note(const char* name, const char* text) override { factory_.messages().note(name, text); }
 
  private:
-  Workshop& workshop_;
+  PluginFactory& factory_;
   const Value& options_;
   Problem problem_;
   bool threaded_;
@@ -40,13 +40,13 @@ class PluginContext final : public Context {
 
 }  // namespace
 
-const Value& Workshop::keep(const Json& resolved, const std::string& location) {
+const Value& PluginFactory::keep(const Json& resolved, const std::string& location) {
   lent_.push_back(std::make_unique<JsonValue>(resolved, location));
   return static_cast<const Value&>(*lent_.back());
 }
 
-Interface* Workshop::create_from_text(const std::string& kind, const std::string& spec,
-                                      const Problem& problem) {
+Interface* PluginFactory::create_from_text(const std::string& kind, const std::string& spec,
+                                           const Problem& problem) {
   const Value*& options = resolved_[kind + spec];
   if (options == nullptr) {
     OptionSpec slot;
@@ -57,8 +57,8 @@ Interface* Workshop::create_from_text(const std::string& kind, const std::string
   return create(kind, *options, problem);
 }
 
-Interface* Workshop::create(const std::string& kind, const Value& options, const Problem& problem,
-                            bool threaded) {
+Interface* PluginFactory::create(const std::string& kind, const Value& options,
+                                 const Problem& problem, bool threaded) {
   const std::string location = options.location();
   const Manifest& manifest = registry_.get(kind, options.member("plugin").text(), location);
   // A plugin may hand on a model of its own, which the job's check has not seen.

@@ -1,11 +1,11 @@
-#include "framework/run/cluster.hpp"
+#include "framework/cluster/cluster.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <utility>
 
-#include "framework/run/journal.hpp"
+#include "framework/checkpoint/journal.hpp"
 
 namespace plait::host {
 namespace {
@@ -28,9 +28,9 @@ class Follower {
            Share share)
       : share_(share),
         registry_(plugin_search_path(plugin_folders)),
-        study_(registry_, JobFile(assignment.job, assignment.folder)),
-        runner_(study_, study_.plan(), assignment.threads, share),
-        journal_(study_.problem(), runner_.plan(), assignment.folder, assignment.job,
+        prepared_(registry_, JobFile(assignment.job, assignment.folder)),
+        runner_(prepared_, prepared_.plan(), assignment.threads, share),
+        journal_(prepared_.problem(), runner_.plan(), assignment.folder, assignment.job,
                  assignment.checkpoint_seconds) {
     runner_.attach(journal_);
   }
@@ -58,7 +58,7 @@ class Follower {
  private:
   Share share_;
   Registry registry_;
-  Study study_;
+  PreparedJob prepared_;
   Runner runner_;
   Journal journal_;
 };

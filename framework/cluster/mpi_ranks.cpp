@@ -5,7 +5,7 @@
 #include <chrono>
 #include <thread>
 
-#include "framework/run/ranks.hpp"
+#include "framework/cluster/ranks.hpp"
 
 namespace plait::host {
 namespace {
