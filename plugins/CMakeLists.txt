@@ -1,10 +1,51 @@
-# Each folder with a manifest is a plugin, built from the sources in it. So adding or removing a
-# folder adds or removes that plugin, and nothing else.
-file(GLOB manifests CONFIGURE_DEPENDS */*/plugin.json)
-foreach(manifest IN LISTS manifests)
-  cmake_path(GET manifest PARENT_PATH folder)
+# Each folder GROUP/NAME with a manifest is a plugin, built from the sources under it. So adding or
+# removing a folder adds or removes that plugin, and nothing else. GROUP/common, if there is one, is
+# shared by the plugins of that group alone.
+
+# Builds sources into the static libraries <stem>.<level>, which tests may link too. Any further
+# arguments are libraries that they need.
+function(plait_add_private_library stem sources folder)
+  foreach(level IN LISTS PLAIT_CPU_LEVELS)
+    set(target ${stem}.${level})
+    add_library(${target} STATIC EXCLUDE_FROM_ALL ${sources})
+    plait_tune_target(${target} ${level})
+    plait_unify_by_folder(${target})
+    plait_add_part(toolkit ${level})
+    target_include_directories(${target} PUBLIC ${folder})
+    target_link_libraries(${target} PUBLIC plait_toolkit_${level} ${ARGN})
+  endforeach()
+endfunction()
+
+# The sources in a plugin's subfolders become <name>.parts.<level>. A plugin.cmake beside the
+# manifest may find packages, and list their targets in `plugin_libraries`.
+function(plait_add_built_in folder)
+  cmake_path(GET folder FILENAME name)
+  cmake_path(GET folder PARENT_PATH group_folder)
+  cmake_path(GET group_folder FILENAME group)
+  include("${folder}/plugin.cmake" OPTIONAL)
   file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
-  plait_add_plugin(${sources} MANIFEST "${manifest}" TOOLKIT
+  file(GLOB parts CONFIGURE_DEPENDS "${folder}/*/*.cpp")
+  plait_add_plugin(${sources} MANIFEST "${folder}/plugin.json" TOOLKIT LINK ${plugin_libraries}
                    OUTPUT "${PROJECT_BINARY_DIR}/${PLAIT_PLUGIN_DESTINATION}"
                    INSTALL "${PLAIT_PLUGIN_DESTINATION}")
+  if(parts)
+    plait_add_private_library(${name}.parts "${parts}" "${folder}" ${plugin_libraries})
+  endif()
+  foreach(level IN LISTS PLAIT_CPU_LEVELS)
+    target_link_libraries(${name}.${level} PRIVATE $<TARGET_NAME_IF_EXISTS:${name}.parts.${level}>
+                                                   $<TARGET_NAME_IF_EXISTS:${group}.common.${level}>)
+  endforeach()
+endfunction()
+
+file(GLOB groups CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *)
+foreach(group IN LISTS groups)
+  file(GLOB sources CONFIGURE_DEPENDS ${group}/common/*.cpp)
+  if(sources)
+    plait_add_private_library(${group}.common "${sources}" "")
+  endif()
+  file(GLOB manifests CONFIGURE_DEPENDS ${group}/*/plugin.json)
+  foreach(manifest IN LISTS manifests)
+    cmake_path(GET manifest PARENT_PATH folder)
+    plait_add_built_in("${folder}")
+  endforeach()
 endforeach()
