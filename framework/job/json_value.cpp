@@ -27,6 +27,7 @@ JsonValue::JsonValue(const Json& json, std::string location)
       keys_.push_back(key);
       children_.push_back(std::make_unique<JsonValue>(each, child_location(location_, key)));
     }
+    for (const std::string& key : keys_) key_texts_.push_back(key.c_str());
   }
 }
 
