@@ -9,11 +9,12 @@
 namespace plait::host {
 namespace {
 
-void print(const Findings& findings) {
+void print(const Findings& findings, const PreparedJob& prepared) {
   for (const auto& [subject, fault] : findings.lines()) {
     fmt::print("{:<7}{}\n", fault.empty() ? "ok" : "FAULT", subject);
     if (fault.empty()) continue;
-    for (const std::string& line : split(fault, '\n')) fmt::print("         {}\n", line);
+    for (const std::string& line : split(prepared.explained(fault), '\n'))
+      fmt::print("         {}\n", line);
   }
 }
 
@@ -21,8 +22,8 @@ ExitStatus check(const Arguments& arguments) {
   constexpr std::size_t usual_replicates = 200;
   const std::size_t replicates =
       arguments.has("replicates") ? arguments.count("replicates", 20) : usual_replicates;
-  const JobFile job = read_job(arguments, arguments.text("sampler"));
   const Registry registry = open_registry(arguments);
+  const JobFile job = read_job(arguments, registry, arguments.text("sampler"));
   Findings findings;
   in_job(arguments, [&] {
     PreparedJob prepared(registry, job);
@@ -33,8 +34,8 @@ ExitStatus check(const Arguments& arguments) {
     check_model(prepared.problem(), random, findings);
     if (arguments.has("calibrate") && !findings.has_fault())
       calibrate(prepared, job, plan, replicates, findings);
+    print(findings, prepared);
   });
-  print(findings);
   return findings.has_fault() ? ExitStatus::failed : ExitStatus::done;
 }
 

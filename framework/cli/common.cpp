@@ -26,10 +26,8 @@ Registry open_registry(const Arguments& arguments) {
   return registry;
 }
 
-JobFile read_job(const Arguments& arguments, const std::string& sampler) {
-  const fs::path file = arguments.text("JOB");
-  const std::string text = read_job_text(file);
-  JobFile job = in_job(arguments, [&] { return JobFile(text, fs::absolute(file).parent_path()); });
+JobFile read_job(const Arguments& arguments, const Registry& registry, const std::string& sampler) {
+  JobFile job = open_job(registry, arguments.text("JOB"));
   if (!sampler.empty()) job.set("sampler=" + sampler);
   if (arguments.has("keep-paths")) job.set("keep_paths=true");
   if (arguments.has("data")) job.set_data_file(arguments.text("data"));

@@ -17,7 +17,8 @@ Registry open_registry(const Arguments& arguments);
 
 /// The operand JOB, changed by whichever of the job's flags were given, and with `sampler` in
 /// place of its own unless that is empty.
-JobFile read_job(const Arguments& arguments, const std::string& sampler = "");
+JobFile read_job(const Arguments& arguments, const Registry& registry,
+                 const std::string& sampler = "");
 
 /// Does the work, and puts the job's name before the message of any `InputError`.
 template <class Work>
@@ -25,7 +26,7 @@ auto in_job(const Arguments& arguments, Work work) {
   try {
     return work();
   } catch (const InputError& error) {
-    throw InputError(arguments.text("JOB") + ": " + error.what());
+    fail_in_job(arguments.text("JOB"), error.what());
   }
 }
 

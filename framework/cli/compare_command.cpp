@@ -49,7 +49,7 @@ struct Candidate {
 /// their errors to be independent.
 std::vector<Candidate> prepare(const Arguments& arguments, const Registry& registry,
                                RunOptions options) {
-  const JobFile given = read_job(arguments);
+  const JobFile given = read_job(arguments, registry);
   const fs::path folder =
       arguments.text("out", fs::path(options.job_name).stem().string() + "-compare");
   const Json data = given.json().value("data", Json());
@@ -64,7 +64,7 @@ std::vector<Candidate> prepare(const Arguments& arguments, const Registry& regis
   std::vector<Candidate> entries;
   std::map<std::string, int> uses;
   for (const std::string& sampler : split_samplers(arguments.text("samplers"))) {
-    JobFile job = sampler == sampler_of(given) ? given : read_job(arguments, sampler);
+    JobFile job = sampler == sampler_of(given) ? given : read_job(arguments, registry, sampler);
     job.set(fmt::format("seed={}", seed + entries.size()));
     std::string name = sampler_of(job).empty() ? "default" : sampler_of(job);
     if (const int use = ++uses[name]; use > 1) name += fmt::format("-{}", use);

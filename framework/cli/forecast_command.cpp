@@ -19,8 +19,9 @@ ExitStatus forecast(const Arguments& arguments) {
                      "draws paths, such as pmmh, with \"states\": true.");
   }
   const Registry registry = open_registry(arguments);
-  const PreparedJob prepared(registry,
-                             JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)));
+  const JobFile job = open_job(registry, folder / "job.json");
+  const PreparedJob prepared(
+      registry, job, past_rows(data_options_of(registry, job), arguments.text("covariates")));
   const std::string text = forecast_csv(prepared, read_output_table(folder, "last_states"),
                                         future_rows(prepared, steps, arguments.text("covariates")));
   write_file(folder / "forecast.csv", text);

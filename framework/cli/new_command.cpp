@@ -30,6 +30,43 @@ std::string camel_case(std::string name) {
   return joined;
 }
 
+fs::path templates_folder() { return install_prefix() / "share/plait/templates"; }
+
+/// The folder of templates that has a model's text with this ending, or empty.
+fs::path text_template(const fs::path& file) {
+  if (!file.has_extension()) return {};
+  for (const fs::path& folder : fs::directory_iterator(templates_folder())) {
+    const bool project = fs::exists(folder / "CMakeLists.txt");
+    if (!project && fs::exists(folder / fs::path("scaffold").replace_extension(file.extension())))
+      return folder;
+  }
+  return {};
+}
+
+/// Writes the text, its data and its job side by side, under one name with three endings.
+void write_model_text(const fs::path& file, const fs::path& templates) {
+  const std::string name = file.stem().string();
+  if (name.find_first_of("\"\\\n") != std::string::npos) {
+    throw InputError("a model's name cannot hold quotes or backslashes. Choose another.");
+  }
+  std::map<fs::path, std::string> files;
+  for (const fs::path& source : fs::directory_iterator(templates)) {
+    const fs::path target = fs::path(file).replace_extension(source.extension());
+    if (fs::exists(target))
+      throw InputError(target.string() + " already exists. Choose another name.");
+    std::string& text = files[target] = read_file(source);
+    boost::replace_all(text, "data.csv", "scaffold.csv");
+    boost::replace_all(text, "job.json", "scaffold.json");
+    boost::replace_all(text, "scaffold", name);
+  }
+  if (file.has_parent_path()) fs::create_directories(file.parent_path());
+  for (const auto& [target, text] : files) write_file(target, text);
+  fmt::print(
+      "Wrote {0}, with data in {1}.csv and a job in {1}.json. To run it:\n\n  plait run "
+      "\"{1}.json\"\n",
+      file.string(), fs::path(file).replace_extension().string());
+}
+
 ExitStatus write_project(const Arguments& arguments) {
   const std::string kind = arguments.text("KIND");
   if (!contains(plugin_kinds(), kind)) {
@@ -37,6 +74,10 @@ ExitStatus write_project(const Arguments& arguments) {
         fmt::format("there is no kind \"{}\".{}", kind, suggest(kind, plugin_kinds())));
   }
   fs::path folder = arguments.text("NAME");
+  if (const fs::path templates = text_template(folder); kind == "model" && !templates.empty()) {
+    write_model_text(folder, templates);
+    return ExitStatus::done;
+  }
   if (!folder.has_filename()) folder = folder.parent_path();
   const std::string name = folder.filename().string();
   check_name(name);
@@ -44,10 +85,9 @@ ExitStatus write_project(const Arguments& arguments) {
     throw InputError(folder.string() + " already exists. Choose another name.");
   }
   // A kind's files go over those that all kinds share. They use these words for what is filled in.
-  const fs::path templates = install_prefix() / "share/plait/templates";
   std::map<std::string, std::string> files;
   for (const std::string& part : {std::string("shared"), kind}) {
-    for (const auto& entry : fs::directory_iterator(templates / part)) {
+    for (const auto& entry : fs::directory_iterator(templates_folder() / part)) {
       std::string text = read_file(entry.path());
       boost::replace_all(text, "Scaffold", camel_case(name) + camel_case(kind));
       boost::replace_all(text, "scaffold", name);
@@ -70,7 +110,7 @@ ExitStatus write_project(const Arguments& arguments) {
 Command new_command() {
   return {"new",
           {"KIND", "NAME"},
-          "Write a project for a plugin of your own, such as a model.",
+          "Write a model's text, or a project for a plugin of your own.",
           {},
           write_project};
 }

@@ -1,10 +1,12 @@
-// `list` and `describe`, which read manifests and load no code.
+// `list` and `describe`, which read manifests, and load code only for a model's file.
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
 #include "framework/cli/common.hpp"
+#include "framework/job/model_file.hpp"
 #include "framework/support/text.hpp"
+#include "plait/abi/draft/model_text.hpp"
 
 namespace plait::host {
 namespace {
@@ -53,8 +55,55 @@ void print_option(const OptionSpec& option) {
   fmt::print("  {} ({})\n      {}\n", option.name, join(facts), option.meaning);
 }
 
+void print_names(const char* label, View<const char* const> names) {
+  if (!names.empty()) fmt::print("{}: {}\n", label, join({names.begin(), names.end()}));
+}
+
+void print_parameter(const Parameter& parameter) {
+  const std::string_view given = parameter.prior;
+  const Json prior = Json::parse(given, nullptr, /*allow_exceptions=*/false);
+  fmt::print("  {}{} in ({}, {})  {}\n", parameter.name,
+             parameter.size > 1 ? fmt::format("[{}]", parameter.size) : "", parameter.lower,
+             parameter.upper,
+             given.empty()          ? "none: the job must give a value or a prior"
+             : prior.is_discarded() ? given
+                                    : prior.dump());
+}
+
+/// What the manifest cannot say of a model that is read from a file.
+void describe_file(const Registry& registry, const std::string& file) {
+  const ModelChoice choice(registry, with_model_text(registry, JobFile::of_model(file)));
+  PluginFactory factory(registry);
+  const std::unique_ptr<Model> model = choice.make_without_data(factory);
+  const ModelText* const text = find<ModelText>(*model);
+  fmt::print("{} (model, read by {} {})\n\n", file, choice.manifest->name,
+             choice.manifest->version);
+  print_names("States", model->info().states);
+  print_names("Observations", model->info().observations);
+  if (text != nullptr) print_names("Covariates", text->covariates());
+  std::vector<std::string> offers;
+  std::string lacks;
+  for (const std::string& id : model_capabilities()) {
+    if (model->extension(id.c_str()) != nullptr) {
+      offers.push_back(id);
+    } else if (const char* reason = text == nullptr ? nullptr : text->obstacle(id.c_str())) {
+      lacks += fmt::format("  {}\n      {}\n", capability_words(id),
+                           join(split(reason, '\n'), "\n      "));
+    }
+  }
+  print_words("Offers", offers);
+  if (!model->info().parameters.empty()) fmt::print("\nParameters, with their defaults:\n");
+  for (const Parameter& parameter : model->info().parameters) print_parameter(parameter);
+  if (!lacks.empty()) fmt::print("\nLacks:\n{}", lacks);
+  for (const std::string& warning : factory.messages().warnings) print_warning(warning);
+}
+
 ExitStatus describe(const Arguments& arguments) {
   const Registry registry = open_registry(arguments);
+  if (registry.reader_of(arguments.text("NAME")) != nullptr) {
+    describe_file(registry, arguments.text("NAME"));
+    return ExitStatus::done;
+  }
   const std::string name = registry.get("", arguments.text("NAME"), "").name;
   for (const Manifest& manifest : registry.all()) {
     if (manifest.name != name) continue;
@@ -96,7 +145,7 @@ Command list_command() {
 Command describe_command() {
   return {"describe",
           {"NAME"},
-          "Show a plugin's options and capabilities.",
+          "Show the options and capabilities of a plugin, or of a model's file.",
           {plugin_path_flag()},
           describe};
 }

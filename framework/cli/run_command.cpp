@@ -22,8 +22,8 @@ ExitStatus conclude(const Arguments& arguments, const RunOutcome& outcome, const
 
 ExitStatus run(const Arguments& arguments) {
   return lead(arguments, [&](RunOptions options) {
-    const JobFile job = read_job(arguments, arguments.text("sampler"));
     const Registry registry = open_registry(arguments);
+    const JobFile job = read_job(arguments, registry, arguments.text("sampler"));
     options.folder =
         arguments.text("out", fs::path(arguments.text("JOB")).stem().string() + "-run");
     const auto work = [&](const RunOptions& watched, RunControl& control) {
@@ -60,8 +60,7 @@ ExitStatus report(const Arguments& arguments) {
   const Registry registry = open_registry(arguments);
   std::optional<PreparedJob> prepared;
   try {
-    prepared.emplace(registry, JobFile(read_job_text(folder / "job.json"), fs::absolute(folder)))
-        .plan();
+    prepared.emplace(registry, open_job(registry, folder / "job.json")).plan();
   } catch (const InputError& error) {
     prepared.reset();
     print_warning(fmt::format("The report lacks the priors and the data, because of job.json: {}",

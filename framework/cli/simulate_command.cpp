@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "framework/cli/common.hpp"
+#include "framework/data/calendar.hpp"
+#include "framework/data/roles.hpp"
 #include "framework/job/prepared_job.hpp"
 #include "framework/output/csv.hpp"
 #include "framework/run/stream.hpp"
@@ -13,25 +15,48 @@
 namespace plait::host {
 namespace {
 
-/// Rows with nothing observed. The job's data file need not exist, unless it holds covariates.
-std::unique_ptr<Series> blank_series(const JobFile& job, std::size_t steps) {
-  Series::Content content;
-  content.source = parse_data_options(job.json().value("data", Json::object()), job.folder());
-  if (content.source.covariates.empty()) {
-    content.columns = content.source.columns;
-    content.times.resize(steps);
-    std::iota(content.times.begin(), content.times.end(), 1.0);
-  } else {
-    content = read_series(content.source)->content();
-    if (content.times.size() < steps) {
-      fail_at("data.covariates",
-              fmt::format("the file has only {} rows. Ask for no more steps than that.",
-                          content.times.size()));
-    }
-    content.times.resize(steps);
+/// Times for a job whose data file does not exist: a step of 1, from wherever the job begins.
+void invent_times(Series::Content& content, std::size_t steps) {
+  const DataOptions& options = content.source;
+  double first = 1;
+  if (options.covariate_file) content.grid = std::make_shared<CovariateGrid>(options);
+  if (options.time != "" && (options.start || options.from || content.grid)) {
+    const std::optional<GivenTime> given = options.from ? options.from : options.start;
+    first = given ? given->time + (options.from ? 0 : 1) : content.grid->first_time();
+    content.dates = given ? given->is_date : content.grid->has_dates();
   }
-  content.observations.assign(steps * content.columns.size(), not_a_number);
-  return std::make_unique<Series>(std::move(content));
+  content.times.resize(steps);
+  std::iota(content.times.begin(), content.times.end(), first);
+}
+
+/// Rows with nothing observed. They have the times of the job's data file if that matters, and the
+/// file need exist only if it holds covariates.
+std::unique_ptr<Series> blank_series(DataOptions options, std::size_t steps) {
+  options.may_lack_observations = true;
+  const bool holds_covariates =
+      !options.covariate_file && !(options.covariates.empty() && options.model_covariates.empty());
+  const bool keeps_time =
+      options.start || options.covariate_file || !options.model_observations.empty();
+  Series::Content content = {.source = options, .columns = options.columns};
+  if (holds_covariates || (keeps_time && fs::exists(options.file))) {
+    content = read_content(options);
+  } else {
+    invent_times(content, steps);
+  }
+  const std::size_t rows = content.times.size();
+  if (holds_covariates && rows < steps) {
+    fail_at("data.covariates",
+            fmt::format("the file has only {} rows. Ask for no more steps than that.", rows));
+  }
+  const Calendar calendar(content.times, content.dates);
+  content.times.resize(steps);
+  for (std::size_t row = rows; row < steps; ++row) {
+    content.times[row] = calendar.after(content.times[rows - 1], row + 1 - rows);
+  }
+  if (content.columns.empty()) content.columns = options.model_observations;
+  put_in_model_order(content.columns, options.model_observations);
+  clear_observations(content);
+  return make_series(std::move(content));
 }
 
 /// Fixed values and inits as the job gives them. The rest are drawn from their priors, and shown.
@@ -57,27 +82,32 @@ std::vector<double> choose_parameters(const Prior& prior, Random& random) {
   return parameters;
 }
 
+/// Laid out so that the job can read it. `first` is the first row to write.
 std::string series_csv(const Series& series, View<const char* const> names,
-                       const std::vector<double>& values) {
-  const std::string time = series.source().time.value_or("t");
-  const std::size_t covariates = series.data().covariates.size();
+                       const std::vector<double>& values, std::size_t first) {
+  const DataOptions& source = series.source();
+  const std::string time = source.time.value_or("t");
   CsvWriter csv;
+  for (const auto& [column, cell] : source.where) csv << column;
   if (!time.empty()) csv << time;
-  csv.cells(names).cells(series.data().covariates).end_row();
+  csv.cells(names).cells(source.covariates).end_row();
   for (const Row& row : series.data().rows) {
+    if (row.index < first) continue;
+    for (const auto& [column, cell] : source.where) csv << cell;
     if (!time.empty()) csv << series.time_label(row.index);
     csv.cells(View<const double>(&values[row.index * names.size()], names.size()));
-    csv.cells(View<const double>(row.covariates, covariates)).end_row();
+    csv.cells(View<const double>(row.covariates, source.covariates.size())).end_row();
   }
   return csv.text();
 }
 
 ExitStatus write_simulation(const Arguments& arguments) {
   const std::size_t steps = as_count(arguments.count("steps", 1), "--steps", 1, limits::rows);
-  const JobFile job = read_job(arguments);
   const Registry registry = open_registry(arguments);
-  const PreparedJob prepared =
-      in_job(arguments, [&] { return PreparedJob(registry, job, blank_series(job, steps)); });
+  const JobFile job = read_job(arguments, registry);
+  const PreparedJob prepared = in_job(arguments, [&] {
+    return PreparedJob(registry, job, blank_series(data_options_of(registry, job), steps));
+  });
   for (const char* flag : {"out", "states"}) {
     if (!arguments.has("force") && fs::is_regular_file(arguments.text(flag))) {
       throw InputError(arguments.text(flag) + " already exists. Give --force to replace it.");
@@ -86,13 +116,24 @@ ExitStatus write_simulation(const Arguments& arguments) {
   const Problem& problem = prepared.problem();
   Random random = stream(prepared.seed(), 0, 0, Purpose::simulation);
   const Simulation drawn = in_job(arguments, [&] {
-    return simulate(problem, choose_parameters(*problem.prior, random), random);
+    try {
+      return simulate(problem, choose_parameters(*problem.prior, random), random);
+    } catch (const InputError& error) {
+      throw InputError(prepared.explained(error.what()));
+    }
   });
+  const Series& series = prepared.series();
   const ModelInfo& info = problem.model->info();
   const auto columns = problem.data->columns.empty() ? info.observations : problem.data->columns;
-  write_file(arguments.text("out"), series_csv(prepared.series(), columns, drawn.observations));
+  write_file(arguments.text("out"), series_csv(series, columns, drawn.observations,
+                                               series.content().has_start_row ? 1 : 0));
+  if (!series.source().transform.empty() || series.source().scale != 1) {
+    print_warning(
+        "The simulated data are on the model's scale. To fit them, leave data.transform and "
+        "data.scale out of the job.");
+  }
   if (arguments.has("states")) {
-    write_file(arguments.text("states"), series_csv(prepared.series(), info.states, drawn.states));
+    write_file(arguments.text("states"), series_csv(series, info.states, drawn.states, 0));
   }
   return ExitStatus::done;
 }

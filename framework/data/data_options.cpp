@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
 
+#include "framework/data/dates.hpp"
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
+#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {
@@ -42,22 +45,37 @@ LayoutOptions parse_layout(const Json& data) {
 }
 
 /// Codes such as -999 may be given without quotes.
-std::vector<std::string> parse_missing(const Json& given) {
-  std::vector<std::string> cells;
-  for (const Json& item : given.is_array() ? given : Json::array({given})) {
-    cells.push_back(item.is_number() ? item.dump() : as_text(item, "data.missing"));
-  }
-  return cells;
+std::string as_cell(const Json& given, const std::string& location) {
+  return given.is_number() ? given.dump() : as_text(given, location);
 }
 
-}  // namespace
+std::optional<GivenTime> given_time(const Json& data, const char* key, const std::string& order) {
+  if (!is_given(data, key)) return std::nullopt;
+  if (data[key].is_number()) return GivenTime{data[key].get<double>(), false};
+  const std::string location = child_location("data", key);
+  const std::string text = data[key].is_string() ? data[key].get<std::string>() : "";
+  const std::optional<double> day_first = parse_date(text, DateOrder::day_first);
+  const std::optional<double> month_first = parse_date(text, DateOrder::month_first);
+  if (!day_first && !month_first) {
+    fail_at(location, fmt::format(R"(expected a number, or a date such as "2024-01-31", not {}.)",
+                                  brief(data[key])));
+  }
+  if (day_first && month_first && (day_first != month_first || has_short_year(text)) &&
+      order.empty()) {
+    fail_at(location, R"(this could be either of two dates. Write it as in "2024-01-31".)");
+  }
+  return GivenTime{!month_first || (day_first && order == "day-first") ? *day_first : *month_first,
+                   true};
+}
 
-DataOptions parse_data_options(const Json& json, const fs::path& folder) {
-  if (json.is_string()) return parse_data_options(Json{{"file", json}}, folder);
-  check_keys(json, "data",
-             {"file", "columns", "time", "covariates", "format", "separator", "header", "skip",
-              "decimal", "dates", "missing", "sort", "transform", "scale", "demean", "sequence",
-              "rows_per_individual", "leading_columns", "hash"});
+/// Those that a covariate file takes too.
+std::vector<std::string> table_keys(std::vector<std::string> others = {}) {
+  others.insert(others.begin(), {"file", "columns", "time", "where", "separator", "header", "skip",
+                                 "decimal", "dates", "missing", "sort", "hash"});
+  return others;
+}
+
+DataOptions parse_table_options(const Json& json, const fs::path& folder) {
   DataOptions options;
   if (json.contains("file")) {
     options.file = as_text(json["file"], "data.file");
@@ -70,14 +88,68 @@ DataOptions parse_data_options(const Json& json, const fs::path& folder) {
   if (json.contains("time")) {
     options.time = json["time"].is_null() ? "" : as_text(json["time"], "data.time");
   }
-  options.covariates = as_texts(json.value("covariates", Json::array()), "data.covariates");
+  if (is_given(json, "where")) {
+    if (!json["where"].is_object()) {
+      fail_at("data.where", R"(expected columns and their values, as in {"town": "London"}.)");
+    }
+    for (const auto& [column, cell] : json["where"].items()) {
+      options.where.emplace_back(column, as_cell(cell, child_location("data.where", column)));
+    }
+  }
   options.hash = as_text(json.value("hash", Json("")), "data.hash");
-  options.format = choice(json, "format", {"table", "fasta", "structure", "genotypes"});
   options.layout = parse_layout(json);
   options.decimal = choice(json, "decimal", {".", ","});
   options.dates = choice(json, "dates", {"day-first", "month-first"});
-  options.missing = parse_missing(json.value("missing", Json::array()));
+  const Json missing = json.value("missing", Json::array());
+  for (const Json& item : missing.is_array() ? missing : Json::array({missing})) {
+    options.missing.push_back(as_cell(item, "data.missing"));
+  }
   options.sort = as_flag(json.value("sort", Json(false)), "data.sort");
+  return options;
+}
+
+DataOptions parse_covariate_file(const Json& json, const fs::path& folder) {
+  check_keys(json, "data.covariates", table_keys({"interpolation"}));
+  try {
+    DataOptions options = parse_table_options(json, folder);
+    if (options.file.empty() || options.file == "-") {
+      fail_at("data.file", "name the file that holds the covariates. It cannot be standard input.");
+    }
+    options.interpolation = choice(json, "interpolation", {"linear", "constant"});
+    if (options.interpolation.empty()) options.interpolation = "linear";
+    return options;
+  } catch (const InputError& error) {
+    rethrow_for_covariate_file(error);
+  }
+}
+
+}  // namespace
+
+void rethrow_for_covariate_file(const std::exception& error) {
+  std::string message = error.what();
+  for (const std::string& key : table_keys({"interpolation"})) {
+    boost::replace_all(message, "data." + key, "data.covariates." + key);
+  }
+  throw InputError(message);
+}
+
+DataOptions parse_data_options(const Json& json, const fs::path& folder) {
+  if (json.is_string()) return parse_data_options(Json{{"file", json}}, folder);
+  check_keys(json, "data",
+             table_keys({"covariates", "start", "from", "to", "format", "transform", "scale",
+                         "demean", "sequence", "rows_per_individual", "leading_columns"}));
+  DataOptions options = parse_table_options(json, folder);
+  const Json covariates = json.value("covariates", Json::array());
+  if (covariates.is_object()) {
+    options.covariate_file =
+        std::make_shared<DataOptions>(parse_covariate_file(covariates, folder));
+  } else {
+    options.covariates = as_texts(covariates, "data.covariates");
+  }
+  options.start = given_time(json, "start", options.dates);
+  options.from = given_time(json, "from", options.dates);
+  options.to = given_time(json, "to", options.dates);
+  options.format = choice(json, "format", {"table", "fasta", "structure", "genotypes"});
   options.transform = choice(json, "transform", {"log", "difference", "log-return"});
   options.scale = as_number(json.value("scale", Json(1)), "data.scale");
   if (options.scale == 0) fail_at("data.scale", "expected a number other than 0.");
@@ -97,7 +169,14 @@ Json to_json(const DataOptions& options) {
   add("columns", !options.columns.empty(), options.columns);
   const std::string time = options.time.value_or("");
   add("time", options.time.has_value(), time.empty() ? Json() : Json(time));
-  json["covariates"] = options.covariates;
+  add("interpolation", !options.interpolation.empty(), options.interpolation);
+  add("covariates", options.interpolation.empty(),
+      options.covariate_file ? to_json(*options.covariate_file) : Json(options.covariates));
+  for (const auto& [column, cell] : options.where) json["where"][column] = cell;
+  for (const auto& [key, given] : {std::pair("start", options.start),
+                                   std::pair("from", options.from), std::pair("to", options.to)}) {
+    if (given) json[key] = given->is_date ? Json(iso_date(given->time)) : Json(given->time);
+  }
   add("separator", options.layout.separator != 0, std::string(1, options.layout.separator));
   add("header", options.layout.header.has_value(), options.layout.header.value_or(false));
   add("skip", options.layout.skip > 0, options.layout.skip);

@@ -1,6 +1,7 @@
 // The "data" part of a job.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "framework/data/layout.hpp"
@@ -8,6 +9,12 @@
 #include "framework/support/json.hpp"
 
 namespace plait::host {
+
+/// A time that a job gives, as a number or as a date.
+struct GivenTime {
+  double time = 0;
+  bool is_date = false;
+};
 
 /// What is empty or absent is worked out from the file. `docs/data.md` explains each option.
 struct DataOptions {
@@ -17,6 +24,11 @@ struct DataOptions {
   /// Absent to find it by its name; empty for none, so that rows are numbered from 1.
   std::optional<std::string> time;
   std::vector<std::string> covariates;
+  /// The file that holds the covariates, if they have a grid of their own. `covariates` names
+  /// its columns.
+  std::shared_ptr<const DataOptions> covariate_file;
+  std::string interpolation;  ///< Of a covariate file: "linear" or "constant".
+  std::optional<GivenTime> start;
   std::string hash;  ///< If it is set, the file must have it.
 
   LayoutOptions layout;
@@ -24,6 +36,9 @@ struct DataOptions {
   std::string dates;                 ///< "day-first" or "month-first".
   std::vector<std::string> missing;  ///< Further cells that mean a missing value.
   bool sort = false;
+  /// Only the rows that have these cells in these columns are read.
+  std::vector<std::pair<std::string, std::string>> where;
+  std::optional<GivenTime> from, to;
 
   std::string transform;  ///< "log", "difference" or "log-return".
   double scale = 1;
@@ -33,9 +48,12 @@ struct DataOptions {
   std::optional<std::size_t> rows_per_individual;
   std::optional<std::size_t> leading_columns;
 
-  // These two come from the model's manifest, not from the job.
+  // These come from the model or the command, not from the job.
   bool model_takes_labels = false;
   bool model_takes_genotypes = false;
+  std::vector<std::string> model_observations;  ///< The names of columns to look for.
+  std::vector<std::string> model_covariates;
+  bool may_lack_observations = false;
 
   /// What messages call the file.
   std::string name() const { return file == "-" ? "standard input" : file.string(); }
@@ -45,5 +63,8 @@ struct DataOptions {
 DataOptions parse_data_options(const Json& json, const fs::path& folder);
 
 Json to_json(const DataOptions& options);
+
+/// Throws the error again, with the options that it names placed under "data.covariates".
+[[noreturn]] void rethrow_for_covariate_file(const std::exception& error);
 
 }  // namespace plait::host

@@ -162,4 +162,8 @@ std::string iso_date(double days) {
   return text;
 }
 
+std::string time_text(double time, bool is_date) {
+  return is_date ? iso_date(time) : fmt::format("{}", time);
+}
+
 }  // namespace plait::host

@@ -23,4 +23,7 @@ bool has_short_year(std::string_view cell);
 /// YYYY-MM-DD, and THH:MM:SS unless it is midnight.
 std::string iso_date(double days);
 
+/// A time as outputs and messages write it.
+std::string time_text(double time, bool is_date);
+
 }  // namespace plait::host

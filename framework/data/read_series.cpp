@@ -25,6 +25,18 @@ std::string format_of(std::string_view text, const DataOptions& options) {
   return options.columns.empty() && looks_like_structure(text) ? "structure" : "";
 }
 
+/// Refuses the options that only a series in time can have.
+const DataOptions& timeless(const DataOptions& options) {
+  const auto refuse = [](bool given, const char* location) {
+    if (given) fail_at(location, "this is not for sequences and genotypes. Remove it.");
+  };
+  refuse(!options.covariates.empty() || options.covariate_file, "data.covariates");
+  refuse(options.start.has_value(), "data.start");
+  refuse(options.from || options.to, options.from ? "data.from" : "data.to");
+  refuse(!options.where.empty(), "data.where");
+  return options;
+}
+
 Series::Content read_text(std::string_view text, const DataOptions& options) {
   // Titles and comments are lines too, so this quick count leaves room for them.
   const auto lines = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n'));
@@ -34,12 +46,13 @@ Series::Content read_text(std::string_view text, const DataOptions& options) {
     fail_at("data.columns",
             fmt::format("a {} file has no columns to choose from. Remove it.", format));
   }
-  if (format == "fasta") return read_fasta(text, options);
-  if (format == "structure") return read_structure(text, options);
+  if (format == "fasta") return read_fasta(text, timeless(options));
+  if (format == "structure") return read_structure(text, timeless(options));
   TextTable table(text, options.name(), options.layout, options.decimal == ",");
   const bool genotypes =
       options.model_takes_genotypes || (options.columns.empty() && looks_like_genotypes(table));
-  if (format.empty() ? genotypes : format == "genotypes") return read_genotypes(table, options);
+  if (format.empty() ? genotypes : format == "genotypes")
+    return read_genotypes(table, timeless(options));
   return read_table(std::move(table), options);
 }
 
@@ -59,10 +72,11 @@ void number_rows(Series::Content& content) {
 Series::Content parse_series(std::string bytes, DataOptions options) {
   const std::string hash = fmt::format("crc64:{:016x}", checksum(bytes));
   if (!options.hash.empty() && options.hash != hash) {
-    fail_at("data.hash",
-            fmt::format("{} has changed since this job was written. Put it back as it was; or, to "
-                        "start a new run with it, give --data FILE or remove \"hash\".",
-                        options.name()));
+    fail_at(
+        "data.hash",
+        fmt::format("{} has changed since this job was written. Put it back as it was; or, to "
+                    "start a new run with it, {}remove \"hash\".",
+                    options.name(), options.interpolation.empty() ? "give --data FILE or " : ""));
   }
   options.hash = hash;
   Series::Content content = read_text(decode_text(std::move(bytes), options.name()), options);
@@ -70,13 +84,10 @@ Series::Content parse_series(std::string bytes, DataOptions options) {
   if (!content.numeric && (!options.transform.empty() || options.scale != 1 || options.demean)) {
     fail_at("data", "transform, scale and demean are for numbers, not for labels or alleles.");
   }
-  if (content.covariates.empty() && !options.covariates.empty()) {
-    fail_at("data.covariates", "sequences and genotypes have no covariates. Remove it.");
-  }
   return content;
 }
 
-std::unique_ptr<Series> read_series(const DataOptions& options) {
+Series::Content read_content(const DataOptions& options) {
   if (options.file.empty()) fail_at("data", R"(name a "file", or give --data FILE.)");
   const bool piped = options.file == "-";
   std::string bytes;
@@ -94,7 +105,11 @@ std::unique_ptr<Series> read_series(const DataOptions& options) {
   std::string unsaved = lasting ? "" : bytes;
   Series::Content content = parse_series(std::move(bytes), options);
   content.unsaved = std::move(unsaved);
-  return std::make_unique<Series>(std::move(content));
+  return content;
+}
+
+std::unique_ptr<Series> read_series(const DataOptions& options) {
+  return make_series(read_content(options));
 }
 
 }  // namespace plait::host

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "framework/data/dates.hpp"
+#include "framework/data/times.hpp"
+
 namespace plait::host {
 namespace {
 
@@ -15,12 +18,52 @@ std::vector<const char*> pointers(const std::vector<std::string>& names) {
   return result;
 }
 
+/// An unobserved row lets every algorithm reach the first observation by a transition.
+void add_start_row(Series::Content& content) {
+  const double start = time_on_scale(*content.source.start, content.dates, "data.start");
+  if (start > content.times[0]) {
+    fail_at(
+        "data.start",
+        fmt::format("this is later than the first row, at {}. Give an earlier time, or drop the "
+                    "rows before it with data.from.",
+                    time_text(content.times[0], content.dates)));
+  }
+  if (start == content.times[0]) return;
+  content.has_start_row = true;
+  content.times.insert(content.times.begin(), start);
+  if (content.dates) content.time_labels.insert(content.time_labels.begin(), iso_date(start));
+  content.observations.insert(content.observations.begin(), content.columns.size(), not_a_number);
+  const std::vector<double> first(content.covariates.data(),
+                                  content.covariates.data() + content.source.covariates.size());
+  content.covariates.insert(content.covariates.begin(), first.begin(), first.end());
+}
+
 }  // namespace
+
+void clear_observations(Series::Content& content) {
+  content.time_labels.clear();
+  if (content.dates) {
+    std::transform(content.times.begin(), content.times.end(),
+                   std::back_inserter(content.time_labels), iso_date);
+  }
+  content.observations.assign(content.times.size() * content.columns.size(), not_a_number);
+}
+
+std::unique_ptr<Series> make_series(Series::Content content) {
+  if (content.source.start) add_start_row(content);
+  if (content.source.covariate_file) {
+    if (!content.grid) content.grid = std::make_shared<CovariateGrid>(content.source);
+    content.source.covariate_file = std::make_shared<DataOptions>(content.grid->source());
+    content.covariates = content.grid->at(content.times, content.dates);
+  }
+  return std::make_unique<Series>(std::move(content));
+}
 
 Series::Series(Content content)
     : content_(std::move(content)),
       columns_(pointers(content_.columns)),
-      covariates_(pointers(content_.source.covariates)),
+      covariates_(
+          pointers(content_.grid ? content_.grid->source().columns : content_.source.covariates)),
       labels_(pointers(content_.labels)) {
   const std::vector<double>& times = content_.times;
   rows_.reserve(times.size());
@@ -40,6 +83,11 @@ Series::Series(Content content)
 std::string Series::time_label(std::size_t row) const {
   if (!content_.time_labels.empty()) return content_.time_labels[row];
   return fmt::format("{}", content_.times[row]);
+}
+
+std::string Series::row_hint(const std::string& message) const {
+  if (!content_.has_start_row || message.find("(row ") == std::string::npos) return "";
+  return "\nRow 1 is that of data.start, so the data's first row is row 2.";
 }
 
 }  // namespace plait::host

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "framework/data/data_options.hpp"
+#include "framework/data/covariate_grid.hpp"
 #include "plait/abi/data.hpp"
 
 namespace plait::host {
@@ -15,12 +15,22 @@ class Series {
     std::vector<std::string> columns;  ///< The names of the observations.
     std::vector<double> times;
     std::vector<std::string> time_labels;  ///< Dates, or the names of individuals; or empty.
-    std::vector<double> observations;      ///< Row after row.
+    bool dates = false;                    ///< Whether the times are days from 1970-01-01.
+    /// Whether the first row is not the file's, but the unobserved one of `data.start`.
+    bool has_start_row = false;
+    std::vector<double> observations;  ///< Row after row.
     std::vector<double> covariates;
-    std::vector<std::string> labels;  ///< See `Data::labels`.
+    std::shared_ptr<const CovariateGrid> grid;  ///< Where `covariates` came from, or null.
+    std::vector<std::string> labels;            ///< See `Data::labels`.
     bool numeric = false;  ///< Whether the observations are quantities, not labels or alleles.
     std::vector<std::string> notes;  ///< What the reader decided that the user should know.
     std::string unsaved;             ///< The bytes, if they came from a pipe and are in no file.
+
+    /// The times without that of `data.start`.
+    View<const double> row_times() const {
+      return View<const double>(times).slice(has_start_row ? 1 : 0,
+                                             times.size() - (has_start_row ? 1 : 0));
+    }
   };
 
   explicit Series(Content content);
@@ -34,6 +44,9 @@ class Series {
   /// A row's time, as outputs write it.
   std::string time_label(std::size_t row) const;
 
+  /// What to add to a message that numbers the rows, if they are not numbered as in the file.
+  std::string row_hint(const std::string& message) const;
+
  private:
   Content content_;
   std::vector<Row> rows_;
@@ -46,7 +59,15 @@ class Series {
 /// Throws an `InputError` that names the file and, where it can, the line and the column.
 std::unique_ptr<Series> read_series(const DataOptions& options);
 
-/// The same, from the bytes of the file that `options` names.
+/// The rows of the file that `options` names, from the file or from its bytes.
+Series::Content read_content(const DataOptions& options);
 Series::Content parse_series(std::string bytes, DataOptions options);
+
+/// Makes the labels and the observations fit new times, at which nothing is observed.
+void clear_observations(Series::Content& content);
+
+/// Completes the rows of a file: adds that of `data.start`, and the values of a covariate file,
+/// which it reads unless `content.grid` is set. Throws `InputError`.
+std::unique_ptr<Series> make_series(Series::Content content);
 
 }  // namespace plait::host

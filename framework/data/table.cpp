@@ -104,6 +104,10 @@ std::size_t TextTable::column(const std::string& wanted, const std::string& loca
   return found[0];
 }
 
+bool TextTable::has_column(const std::string& wanted) const {
+  return by_plain_name_.contains(plain_name(wanted));
+}
+
 void TextTable::fail(std::size_t row, std::size_t column, const std::string& message) const {
   throw InputError(fmt::format(R"({}, line {}, column "{}": "{}" {})", name_, line(row),
                                shorten(header_[column]), shorten(cell(row, column)), message));

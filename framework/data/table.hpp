@@ -40,6 +40,7 @@ class TextTable {
   /// The column of that name, or else the one that differs only in case, spaces, points and
   /// underscores. Throws an `InputError` at `location` unless there is exactly one.
   std::size_t column(const std::string& wanted, const std::string& location) const;
+  bool has_column(const std::string& wanted) const;
 
   /// Throws an `InputError` that names the file, the line and the column, and quotes the cell.
   [[noreturn]] void fail(std::size_t row, std::size_t column, const std::string& message) const;

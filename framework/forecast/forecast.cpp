@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "framework/data/dates.hpp"
+#include "framework/data/calendar.hpp"
 #include "framework/output/csv.hpp"
 #include "framework/output/diagnostics.hpp"
 #include "framework/run/stream.hpp"
@@ -14,13 +14,24 @@ namespace {
 
 constexpr std::size_t fewest_draws = 4000;
 
-double usual_spacing(View<const Row> rows) {
-  std::vector<double> gaps;
-  for (const Row& row : rows) {
-    if (row.index > 0) gaps.push_back(row.elapsed);
+/// Covariates that are columns of the data come, with their times, from a file laid out like it.
+void read_future_covariates(Series::Content& future, double last, std::size_t steps,
+                            const fs::path& file) {
+  if (file.empty()) {
+    throw InputError("the model has covariates. Give their future values with --covariates FILE.");
   }
-  std::sort(gaps.begin(), gaps.end());
-  return gaps.empty() ? 1 : gaps[gaps.size() / 2];
+  DataOptions options;
+  options.file = file;
+  options.time = future.source.time;
+  options.columns = options.covariates = future.source.covariates;
+  const Series::Content given = read_content(options);
+  const bool timed = !future.source.time.value_or("").empty();
+  if (given.times.size() < steps || (timed && given.times[0] <= last)) {
+    throw InputError(
+        fmt::format("{} needs {} rows, all later than the data.", file.string(), steps));
+  }
+  future.covariates = given.covariates;
+  if (timed) future.times.assign(given.times.data(), given.times.data() + steps);
 }
 
 /// A row for each variable at one time. `values` has each draw's, laid out like a path.
@@ -41,36 +52,46 @@ void add_rows(CsvWriter& csv, const std::string& time, const char* kind,
 
 }  // namespace
 
+std::unique_ptr<Series> past_rows(DataOptions options, const fs::path& covariates) {
+  Series::Content content = read_content(options);
+  if (options.covariate_file && !covariates.empty()) {
+    DataOptions file = *options.covariate_file;
+    std::error_code absent;
+    const bool extended = fs::equivalent(file.file, covariates, absent);
+    file.file = covariates;
+    file.hash.clear();
+    options.covariate_file = std::make_shared<DataOptions>(file);
+    const CovariateGrid later(options);
+    const auto grid =
+        std::make_shared<CovariateGrid>(extended ? later : CovariateGrid(content.source));
+    grid->continue_with(later);
+    content.grid = grid;
+  }
+  return make_series(std::move(content));
+}
+
 Series::Content future_rows(const PreparedJob& prepared, std::size_t steps,
                             const fs::path& covariates) {
-  const Data& data = prepared.series().data();
-  const double last = data.rows[data.rows.size() - 1].time;
-  Series::Content future = {.source = prepared.series().source(),
-                            .columns = prepared.series().content().columns};
-  if (!data.covariates.empty()) {
-    if (covariates.empty())
-      throw InputError(
-          "the model has covariates. Give their future values with --covariates FILE.");
-    DataOptions options;
-    options.file = covariates;
-    options.time = future.source.time;
-    options.columns = options.covariates = future.source.covariates;
-    const Series::Content given = read_series(options)->content();
-    const bool timed = !future.source.time.value_or("").empty();
-    if (given.times.size() < steps || (timed && given.times[0] <= last)) {
-      throw InputError(
-          fmt::format("{} needs {} rows, all later than the data.", covariates.string(), steps));
+  const Series::Content& past = prepared.series().content();
+  Series::Content future = {
+      .source = past.source, .columns = past.columns, .dates = past.dates, .grid = past.grid};
+  const Calendar calendar(past.row_times(), past.dates);
+  for (std::size_t step = 1; step <= steps; ++step) {
+    future.times.push_back(calendar.after(past.times.back(), step));
+  }
+  if (past.grid) {
+    try {
+      future.covariates = past.grid->at(future.times, future.dates);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format(
+          "{} Then name it, or a file of the new rows, in --covariates FILE.", error.what()));
     }
-    future.covariates = given.covariates;
-    if (timed) future.times.assign(given.times.data(), given.times.data() + steps);
+  } else if (!past.covariates.empty()) {
+    read_future_covariates(future, past.times.back(), steps, covariates);
+  } else if (!covariates.empty()) {
+    throw InputError("--covariates: this run's job has no covariates. Leave it out.");
   }
-  const double spacing = usual_spacing(data.rows);
-  while (future.times.size() < steps)
-    future.times.push_back(last + spacing * static_cast<double>(future.times.size() + 1));
-  if (!prepared.series().content().time_labels.empty()) {
-    for (const double day : future.times) future.time_labels.push_back(iso_date(day));
-  }
-  future.observations.assign(steps * future.columns.size(), not_a_number);
+  clear_observations(future);
   return future;
 }
 

@@ -5,8 +5,12 @@
 
 namespace plait::host {
 
-/// Rows that go on from the job's data, at its usual spacing. If the model has covariates, their
-/// times and values come from `covariates`, a file laid out like the data. Throws `InputError`.
+/// The series of a run. If its covariates have a file of their own, that goes on with the rows of
+/// `covariates`, unless this is empty. Throws `InputError`.
+std::unique_ptr<Series> past_rows(DataOptions options, const fs::path& covariates);
+
+/// Rows that go on from the job's data, by its calendar. If the data hold covariates, their times
+/// and values come from `covariates`, a file laid out like the data. Throws `InputError`.
 Series::Content future_rows(const PreparedJob& prepared, std::size_t steps,
                             const fs::path& covariates);
 

@@ -33,6 +33,14 @@ JobFile::JobFile(const std::string& text, fs::path folder)
   }
 }
 
+JobFile JobFile::of_model(const std::string& model) {
+  JobFile job("{}", fs::current_path());
+  job.set_model(model);
+  return job;
+}
+
+void JobFile::set_model(const Json& model) { reach("model") = model; }
+
 /// The value at a path, which is made if need be. A short form on the way becomes its long form.
 Json& JobFile::reach(const std::string& path) {
   // A copy of a job shares its JSON until it is changed.
@@ -80,12 +88,20 @@ void JobFile::set(const std::string& assignment) {
   } catch (const InputError& error) {
     throw InputError(fmt::format("--set {}: {}", shorten(path), error.what()));
   }
+  // What a run recorded of one file does not hold for another.
   if (path == "data.file") reach("data").erase("hash");
+  if (path == "data.covariates.file") reach("data.covariates").erase("hash");
+  if (path == "model.file") reach("model").erase("text");
 }
 
 void JobFile::set_data_file(const fs::path& file) {
   reach("data.file") = file == "-" ? "-" : fs::absolute(file).string();
   reach("data").erase("hash");
+}
+
+void fail_in_job(const std::string& job, const std::string& message) {
+  const bool named = message.starts_with(job + ":") || message.starts_with(job + ",");
+  fail_at(named ? "" : job, message);
 }
 
 }  // namespace plait::host

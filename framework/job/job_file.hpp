@@ -15,11 +15,16 @@ class JobFile {
   /// Relative paths in the job start from `folder`. Every function may throw `InputError`.
   JobFile(const std::string& text, fs::path folder);
 
+  /// The job that has only this model, a plugin's name or a file in the working folder.
+  static JobFile of_model(const std::string& model);
+
   /// Applies "PATH=VALUE". The value is JSON, or else text.
   void set(const std::string& assignment);
 
   /// Replaces the data file, which is relative to the working folder.
   void set_data_file(const fs::path& file);
+
+  void set_model(const Json& model);
 
   const Json& json() const { return *json_; }
   const fs::path& folder() const { return folder_; }
@@ -30,5 +35,8 @@ class JobFile {
   std::shared_ptr<Json> json_;
   fs::path folder_;
 };
+
+/// Throws an `InputError` that starts with the job's name, unless the message does so already.
+[[noreturn]] void fail_in_job(const std::string& job, const std::string& message);
 
 }  // namespace plait::host

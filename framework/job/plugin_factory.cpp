@@ -18,6 +18,7 @@ class PluginContext final : public Context {
       : factory_(factory), options_(options), problem_(problem), threaded_(threaded) {}
 
   const void* extension(const char* id) const noexcept override {
+    if (std::string_view(id) == CovariateTable::id) return factory_.covariates();
     return threaded_ && std::string_view(id) == Parallel::id ? &run_threads() : nullptr;
   }
 

@@ -5,6 +5,7 @@
 #include "framework/job/messages.hpp"
 #include "framework/registry/registry.hpp"
 #include "plait/abi/context.hpp"
+#include "plait/abi/draft/covariate_table.hpp"
 
 namespace plait::host {
 
@@ -12,7 +13,9 @@ namespace plait::host {
 /// outlive them.
 class PluginFactory {
  public:
-  explicit PluginFactory(const Registry& registry) : registry_(registry) {}
+  /// Plugins are offered `covariates`, unless that is null.
+  explicit PluginFactory(const Registry& registry, const CovariateTable* covariates = nullptr)
+      : registry_(registry), covariates_(covariates) {}
   PluginFactory(const PluginFactory&) = delete;
   PluginFactory& operator=(const PluginFactory&) = delete;
 
@@ -38,10 +41,12 @@ class PluginFactory {
   /// The kind and name of each plugin that it has made, in order.
   const std::vector<std::string>& made() const { return made_; }
 
+  const CovariateTable* covariates() const { return covariates_; }
   Messages& messages() { return messages_; }
 
  private:
   const Registry& registry_;
+  const CovariateTable* covariates_;
   std::map<std::string, const Value*> resolved_;
   std::map<const Manifest*, const Entry*> loaded_;
   std::vector<std::unique_ptr<Interface>> lent_;

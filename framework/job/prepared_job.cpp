@@ -8,6 +8,7 @@
 #include "framework/data/data_options.hpp"
 #include "framework/job/resolver.hpp"
 #include "framework/support/text.hpp"
+#include "plait/abi/draft/model_text.hpp"
 
 namespace plait::host {
 namespace {
@@ -26,23 +27,21 @@ JobFile checked(const JobFile& job) {
   return job;
 }
 
-Json resolved_model(const Registry& registry, const JobFile& job) {
-  OptionSpec slot;
-  slot.type = "model";
-  return Resolver(registry, {}).resolve(job.json()["model"], slot, "model");
-}
-
 std::unique_ptr<Series> read_data(const Registry& registry, const JobFile& job) {
+  const DataOptions options = data_options_of(registry, job);
   if (!job.json().contains("data")) {
     throw InputError(R"(the job has no "data". Add "data": "FILE.csv", or give --data FILE.)");
   }
-  DataOptions options = parse_data_options(job.json()["data"], job.folder());
-  const std::string model = resolved_model(registry, job)["plugin"];
-  const Json& manifest = *registry.get("model", model, "model").source;
-  options.model_takes_labels = as_flag(manifest.value("labels", Json(false)), "model: labels");
-  options.model_takes_genotypes =
-      as_flag(manifest.value("genotypes", Json(false)), "model: genotypes");
   return read_series(options);
+}
+
+void check_covariates(const Data& data, const std::vector<std::string>& wanted,
+                      const std::string& model) {
+  if (wanted.empty() || wanted.size() == data.covariates.size()) return;
+  fail_at("data.covariates",
+          fmt::format(R"(model "{}" reads {}, but the job lists {}. List one column for each.)",
+                      model, shorten(join(wanted)),
+                      shorten(join({data.covariates.begin(), data.covariates.end()}))));
 }
 
 std::uint64_t seed_of(const Json& job) {
@@ -52,23 +51,39 @@ std::uint64_t seed_of(const Json& job) {
 
 }  // namespace
 
-PreparedJob::PreparedJob(const Registry& registry, const JobFile& job)
-    : PreparedJob(registry, job, read_data(registry, checked(job))) {}
+DataOptions data_options_of(const Registry& registry, const JobFile& job) {
+  const ModelChoice choice(registry, with_model_text(registry, checked(job)));
+  DataOptions options = parse_data_options(job.json().value("data", Json::object()), job.folder());
+  const Json& manifest = *choice.manifest->source;
+  options.model_takes_labels = as_flag(manifest.value("labels", Json(false)), "model: labels");
+  options.model_takes_genotypes =
+      as_flag(manifest.value("genotypes", Json(false)), "model: genotypes");
+  if (choice.manifest->file_ending.empty()) return options;
+  PluginFactory factory(registry);
+  const std::unique_ptr<Model> model = choice.make_without_data(factory);
+  const View<const char* const> observations = model->info().observations;
+  options.model_observations.assign(observations.begin(), observations.end());
+  if (const auto* text = find<ModelText>(*model)) {
+    options.model_covariates.assign(text->covariates().begin(), text->covariates().end());
+  }
+  return options;
+}
 
 PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
                          std::unique_ptr<Series> series)
     : registry_(registry),
-      job_(checked(job)),
+      job_(with_model_text(registry, checked(job))),
       resolved_(std::make_shared<Json>()),
       seed_(seed_of(job.json())),
-      series_(std::move(series)),
-      factory_(registry) {
+      choice_(registry, job_),
+      series_(series ? std::move(series) : read_data(registry, job_)),
+      factory_(registry, series_->content().grid.get()) {
   Json& resolved = *resolved_;
   resolved["format_version"] = JobFile::format_version;
-  resolved["model"] = resolved_model(registry, job);
+  resolved["model"] = *choice_.resolved;
   resolved["data"] = to_json(series_->source());
-  model_name_ = resolved["model"]["plugin"];
-  problem_ = {.data = &series_->data(), .model_name = model_name_.c_str()};
+  problem_ = {.data = &series_->data(), .model_name = choice_.name.c_str()};
+  check_covariates(series_->data(), series_->source().model_covariates, choice_.name);
   model_ = factory_.make<Model>(resolved["model"], "model", problem_);
   check_columns();
   prior_ = std::make_unique<JobPrior>(model_->info().parameters,
@@ -89,7 +104,7 @@ void PreparedJob::check_columns() const {
       fmt::format(
           R"(model "{}" observes {} ({}), but the data have {} ({}). List the observed )"
           R"(columns in "columns", and name the time column in "time".)",
-          model_name_, wanted.size() == 1 ? "1 column" : fmt::format("{} columns", wanted.size()),
+          choice_.name, wanted.size() == 1 ? "1 column" : fmt::format("{} columns", wanted.size()),
           shorten(join({wanted.begin(), wanted.end()})), columns.size(), shorten(join(columns))));
 }
 
@@ -98,8 +113,12 @@ Plan PreparedJob::plan() {
   constexpr std::uint64_t most_iterations = 1'000'000'000;
   Json& resolved = *resolved_;
   Resolver resolver(registry_, problem_);
-  resolved["sampler"] =
-      resolver.resolve(job_.json().value("sampler", Json()), resolver.sampler_slot(), "sampler");
+  try {
+    resolved["sampler"] =
+        resolver.resolve(job_.json().value("sampler", Json()), resolver.sampler_slot(), "sampler");
+  } catch (const InputError& error) {
+    throw InputError(explained(error.what()));
+  }
   const Manifest& manifest = registry_.get("sampler", resolved["sampler"]["plugin"], "sampler");
   const auto setting = [&](const char* key, std::uint64_t usual, std::uint64_t least,
                            std::uint64_t most) {
@@ -123,13 +142,21 @@ Plan PreparedJob::plan() {
   }
   resolved["seed"] = seed_;
   resolved["versions"] = {{"plait", PLAIT_VERSION},
-                          {model_name_, registry_.get("model", model_name_, "model").version}};
+                          {choice_.manifest->name, choice_.manifest->version}};
   for (const auto& [name, version] : resolver.versions()) resolved["versions"][name] = version;
   return plan;
 }
 
 std::unique_ptr<Sampler> PreparedJob::make_sampler(PluginFactory& factory) const {
-  return factory.make<Sampler>(resolved()["sampler"], "sampler", problem_);
+  try {
+    return factory.make<Sampler>(resolved()["sampler"], "sampler", problem_);
+  } catch (const InputError& error) {
+    throw InputError(explained(error.what()));
+  }
+}
+
+std::string PreparedJob::explained(const std::string& message) const {
+  return message + obstacles(model_.get(), message) + series_->row_hint(message);
 }
 
 }  // namespace plait::host

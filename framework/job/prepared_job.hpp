@@ -1,8 +1,7 @@
 #pragma once
 
 #include "framework/data/series.hpp"
-#include "framework/job/job_file.hpp"
-#include "framework/job/plugin_factory.hpp"
+#include "framework/job/model_file.hpp"
 #include "framework/priors/job_prior.hpp"
 #include "plait/abi/sampler.hpp"
 
@@ -22,14 +21,16 @@ struct Plan {
   std::size_t iterations() const { return warmup + draws * thin; }
 };
 
+/// The job's data options, with what its model says of the columns. Throws `InputError`.
+DataOptions data_options_of(const Registry& registry, const JobFile& job);
+
 /// A job made ready: its data read, its model loaded and its priors checked. It touches no output.
 /// Every function throws an `InputError` whose message starts with a location in the job.
 class PreparedJob {
  public:
-  PreparedJob(const Registry& registry, const JobFile& job);
-
-  /// With a series of the caller's own in place of the job's.
-  PreparedJob(const Registry& registry, const JobFile& job, std::unique_ptr<Series> series);
+  /// A `series` of the caller's own stands in place of the job's.
+  PreparedJob(const Registry& registry, const JobFile& job,
+              std::unique_ptr<Series> series = nullptr);
 
   /// Checks the sampler, and completes `resolved()`.
   Plan plan();
@@ -41,6 +42,9 @@ class PreparedJob {
   const Problem& problem() const { return problem_; }
   const Series& series() const { return *series_; }
   const Messages& messages() { return factory_.messages(); }
+
+  /// The message of a failure, with what the job can add to explain it.
+  std::string explained(const std::string& message) const;
 
   /// The job's seed, or a fresh one if it has none.
   std::uint64_t seed() const { return seed_; }
@@ -55,9 +59,9 @@ class PreparedJob {
   JobFile job_;
   std::shared_ptr<Json> resolved_;
   std::uint64_t seed_;
+  ModelChoice choice_;
   std::unique_ptr<Series> series_;
   PluginFactory factory_;
-  std::string model_name_;
   std::unique_ptr<Model> model_;
   std::unique_ptr<JobPrior> prior_;
   Problem problem_;

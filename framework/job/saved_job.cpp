@@ -15,7 +15,9 @@ Json what_settles_draws(const std::string& text) {
   Json job = JobFile(text, "").json();
   job.erase("draws");
   job.erase("versions");
-  if (job.contains("data") && job["data"].is_object()) job["data"].erase("file");
+  if (!job.contains("data") || !job["data"].is_object()) return job;
+  job["data"].erase("file");
+  if (job["data"].value("covariates", Json()).is_object()) job["data"]["covariates"].erase("file");
   return job;
 }
 
@@ -46,6 +48,16 @@ double most_particles_in(const Json& options) {
 
 std::string read_job_text(const fs::path& file) {
   return decode_text(read_file(file, limits::job_bytes), file.string());
+}
+
+JobFile open_job(const Registry& registry, const fs::path& file) {
+  if (registry.reader_of(file.string()) != nullptr) return JobFile::of_model(file.string());
+  const std::string text = read_job_text(file);
+  try {
+    return {text, fs::absolute(file).parent_path()};
+  } catch (const InputError& error) {
+    fail_at(file.string(), error.what());
+  }
 }
 
 std::string sampler_name(const PreparedJob& prepared) {

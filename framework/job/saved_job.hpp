@@ -11,6 +11,9 @@ inline constexpr const char* piped_data_file = "input.txt";
 /// The text of a job's file, in whichever encoding it was saved. Throws `InputError`.
 std::string read_job_text(const fs::path& file);
 
+/// The job in a file; or, if the file is a model's text, the job that has only that model.
+JobFile open_job(const Registry& registry, const fs::path& file);
+
 /// The job with every default filled in.
 std::string saved_job(const PreparedJob& prepared);
 

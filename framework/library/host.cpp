@@ -8,8 +8,8 @@
 namespace plait {
 namespace {
 
-host::JobFile read(const Job& job) {
-  host::JobFile file(host::read_job_text(job.file), host::fs::absolute(job.file).parent_path());
+host::JobFile read(const host::Registry& registry, const Job& job) {
+  host::JobFile file = host::open_job(registry, job.file);
   for (const std::string& change : job.changes) file.set(change);
   return file;
 }
@@ -19,7 +19,7 @@ host::JobFile read(const Job& job) {
 RunSummary run(const Job& job, const RunSettings& settings) {
   const host::Registry registry(host::plugin_search_path(job.plugin_path));
   host::RunControl control;
-  const host::RunOutcome outcome = host::run_job(registry, read(job),
+  const host::RunOutcome outcome = host::run_job(registry, read(registry, job),
                                                  {.folder = settings.folder,
                                                   .force = settings.force,
                                                   .threads = settings.threads,
@@ -39,8 +39,8 @@ RunSummary run(const Job& job, const RunSettings& settings) {
 struct Workbench::Parts {
   explicit Parts(const Job& job)
       : registry(host::plugin_search_path(job.plugin_path)),
-        prepared(registry, read(job)),
-        factory(registry) {}
+        prepared(registry, read(registry, job)),
+        factory(registry, prepared.series().content().grid.get()) {}
 
   host::Registry registry;
   host::PreparedJob prepared;

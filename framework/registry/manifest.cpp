@@ -122,6 +122,7 @@ Manifest parse_manifest(const std::string& text, const fs::path& file) {
       fail_at("options." + option.name, "\"short_for\" must name an option that takes a plugin.");
     }
   }
+  manifest.file_ending = as_text(json.value("file_ending", Json("")), "file_ending");
   manifest.replicates = as_flag(json.value("replicates", Json(false)), "replicates");
   manifest.priority = as_number(json.value("priority", Json(0)), "priority");
   for (const auto& [key, value] : object_at(json, "defaults").items()) {

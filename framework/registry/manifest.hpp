@@ -44,6 +44,7 @@ struct Manifest {
   std::vector<std::string> offers;
   std::vector<std::string> needs;  ///< Of the model. "a | b" is met by either.
   std::vector<OptionSpec> options;
+  std::string file_ending;  ///< Of the files that a model reads its text from, or empty.
   bool replicates = false;  ///< Whether a sampler's rows are independent.
   /// Of the samplers that a model allows, the one with the highest priority is the default.
   double priority = 0;

@@ -77,6 +77,14 @@ const Manifest* Registry::find(const std::string& kind, const std::string& name)
   return nullptr;
 }
 
+const Manifest* Registry::reader_of(const std::string& file) const {
+  for (const Manifest& manifest : manifests_) {
+    if (manifest.kind != "model" || manifest.file_ending.empty()) continue;
+    if (lower_case(file).ends_with(manifest.file_ending)) return &manifest;
+  }
+  return nullptr;
+}
+
 const Manifest& Registry::get(const std::string& kind, const std::string& name,
                               const std::string& location) const {
   if (const Manifest* manifest = find(kind, name)) return *manifest;

@@ -26,6 +26,9 @@ class Registry {
 
   const Manifest* find(const std::string& kind, const std::string& name) const;
 
+  /// The model that reads files with this name's ending, or null.
+  const Manifest* reader_of(const std::string& file) const;
+
   /// Throws an `InputError` at `location` that says why there is no such plugin. An empty `kind`
   /// stands for any.
   const Manifest& get(const std::string& kind, const std::string& name,

@@ -24,7 +24,7 @@ class ReadyRun {
                  plan_.replicates ? std::min(threads, plan_.chains * plan_.draws) : own_chains);
     runner_.emplace(prepared_, plan_, threads, share);
   } catch (const InputError& error) {
-    fail_at(options.job_name, error.what());
+    fail_in_job(options.job_name, error.what());
   }
 
   const PreparedJob& prepared() const { return prepared_; }
@@ -49,7 +49,7 @@ class ReadyRun {
             ? runner_->run(control)
             : options_.cluster->run(assignment, prepared_.problem(), *runner_, control);
     runner_.reset();
-    RunOutcome outcome = {.failure = results.failure};
+    RunOutcome outcome = {.failure = prepared_.explained(results.failure)};
     results.messages.push_back(prepared_.messages());
     outcome.outputs = collect_outputs(prepared_, plan_, std::move(results));
     const std::size_t rows = outcome.outputs.draws.rows();

@@ -8,6 +8,7 @@ namespace plait::host::limits {
 inline constexpr std::size_t megabyte = std::size_t{1} << 20;
 
 inline constexpr std::size_t job_bytes = 16 * megabyte;
+inline constexpr std::size_t model_bytes = 4 * megabyte;
 inline constexpr std::size_t data_bytes = 2048 * megabyte;
 inline constexpr std::size_t rows = 10'000'000;
 inline constexpr std::size_t columns = 1'000'000;

@@ -2,6 +2,14 @@
 
 _plait_plugins() { "$1" list ${2:+"$2"} 2>/dev/null | awk '/^  / {print $1}'; }
 
+# The files that a plugin reads as a model.
+_plait_models() {
+  local ending
+  for ending in $("$1" list model --json 2>/dev/null | awk -F'"' '$2 == "file_ending" {print $4}'); do
+    compgen -f -X "!*$ending" -- "$2"
+  done
+}
+
 _plait() {
   local program=$1 word=$2 before=$3 command=${COMP_WORDS[1]} choices=""
   if [ "$COMP_CWORD" -eq 1 ]; then
@@ -11,7 +19,7 @@ _plait() {
   elif [ "$before" = --sampler ]; then
     choices=$(_plait_plugins "$program" sampler)
   elif [ "$before" = describe ]; then
-    choices=$(_plait_plugins "$program")
+    choices="$(_plait_plugins "$program") $(_plait_models "$program" "$word")"
   elif [ "$before" = list ] || [ "$before" = new ]; then
     choices="model sampler filter kernel resampling proposal"
   fi

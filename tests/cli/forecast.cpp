@@ -7,6 +7,7 @@ namespace {
 
 /// The numbers after `start` on the line that begins with it.
 std::vector<double> numbers_after(const std::string& text, const std::string& start) {
+  REQUIRE_MESSAGE(has_text(text, "\n" + start), text);
   std::istringstream line(text.substr(text.find("\n" + start) + start.size() + 1));
   std::vector<double> numbers(5);
   char comma = 0;
@@ -30,10 +31,10 @@ TEST_CASE("a forecast carries the uncertainty of the parameters and of the last 
   CHECK(result.out.starts_with("time,kind,name,mean,sd,q05,q50,q95\n2024-03-05,state,x,"));
   // Ten steps from the first row: the variance is 1 + 10 + 10^2 * 0.25. The tolerances are five
   // standard errors of 1,000 independent draws.
-  const std::vector<double> state = numbers_after(result.out, "2024-03-11,state,x,");
+  const std::vector<double> state = numbers_after(result.out, "2024-03-13,state,x,");
   CHECK(std::abs(state[0] - 10) < 0.95);
   CHECK(std::abs(state[1] - 6) < 0.7);
-  CHECK(std::abs(numbers_after(result.out, "2024-03-11,observation,return,")[4] - 2 * 1.645) < 0.7);
+  CHECK(std::abs(numbers_after(result.out, "2024-03-13,observation,return,")[4] - 2 * 1.645) < 0.7);
   REQUIRE(
       project.shell("plait run job.json --out bare --draws 10 --set sampler.states=false").status ==
       0);

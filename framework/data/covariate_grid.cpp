@@ -1,0 +1,92 @@
+#include "framework/data/covariate_grid.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "framework/data/dates.hpp"
+#include "framework/data/series.hpp"
+
+namespace plait::host {
+namespace {
+
+Series::Content read_covariate_file(const DataOptions& options) {
+  DataOptions file = *options.covariate_file;
+  file.format = "table";
+  file.model_observations = options.model_covariates;
+  try {
+    Series::Content content = read_content(file);
+    content.source.format.clear();
+    return content;
+  } catch (const InputError& error) {
+    rethrow_for_covariate_file(error);
+  }
+}
+
+}  // namespace
+
+CovariateGrid::CovariateGrid(const DataOptions& options) {
+  Series::Content content = read_covariate_file(options);
+  source_ = std::move(content.source);
+  times_ = std::move(content.times);
+  values_ = std::move(content.observations);
+  dates_ = content.dates;
+  linear_ = source_.interpolation == "linear";
+  double least_gap = times_.back() - times_.front();
+  for (std::size_t k = 1; k < times_.size(); ++k) {
+    least_gap = std::min(least_gap, times_[k] - times_[k - 1]);
+  }
+  slack_ = 1e-7 * least_gap;
+}
+
+bool CovariateGrid::spans(double time) const {
+  return time + slack_ >= times_.front() && time - slack_ <= times_.back();
+}
+
+void CovariateGrid::refuse(double time) const {
+  const bool early = time < times_.front();
+  fail_at("data.covariates", fmt::format("{} {} at {}, but must reach {}{}. Give it more rows.",
+                                         source_.name(), early ? "starts" : "ends",
+                                         time_text(early ? times_.front() : times_.back(), dates_),
+                                         early ? "back to " : "", time_text(time, dates_)));
+}
+
+void CovariateGrid::check_kind(bool dates) const {
+  if (dates == dates_) return;
+  fail_at("data.covariates.time",
+          fmt::format("the times of {} are {}, but those of the data are {}. Name a column of the "
+                      "same kind.",
+                      source_.name(), dates_ ? "dates" : "numbers", dates ? "dates" : "numbers"));
+}
+
+void CovariateGrid::at(double time, double* values) const {
+  if (!spans(time)) refuse(time);
+  const std::size_t width = source_.columns.size();
+  const auto after = std::upper_bound(times_.begin(), times_.end(), time + slack_);
+  const auto row = static_cast<std::size_t>(after - times_.begin()) - 1;
+  const double* const before = &values_[row * width];
+  std::copy_n(before, width, values);
+  if (!linear_ || after == times_.end() || time <= times_[row]) return;
+  const double share = (time - times_[row]) / (*after - times_[row]);
+  for (std::size_t k = 0; k < width; ++k) values[k] += share * (before[width + k] - before[k]);
+}
+
+std::vector<double> CovariateGrid::at(View<const double> times, bool dates) const {
+  check_kind(dates);
+  if (const double last = times[times.size() - 1]; spans(times[0]) && !spans(last)) refuse(last);
+  const std::size_t width = source_.columns.size();
+  std::vector<double> values(times.size() * width);
+  for (std::size_t row = 0; row < times.size(); ++row) at(times[row], &values[row * width]);
+  return values;
+}
+
+void CovariateGrid::continue_with(const CovariateGrid& later) {
+  later.check_kind(dates_);
+  times_.erase(std::lower_bound(times_.begin(), times_.end(), later.first_time()), times_.end());
+  values_.resize(times_.size() * source_.columns.size());
+  times_.insert(times_.end(), later.times_.begin(), later.times_.end());
+  values_.insert(values_.end(), later.values_.begin(), later.values_.end());
+  source_.file = later.source_.file;
+}
+
+}  // namespace plait::host

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "framework/data/data_options.hpp"
+#include "plait/abi/draft/covariate_table.hpp"
+#include "plait/abi/views.hpp"
+
+namespace plait::host {
+
+/// Covariates at times of their own, from which their values at any time between are found.
+class CovariateGrid final : public CovariateTable {
+ public:
+  /// Reads `options.covariate_file`. Throws `InputError`.
+  explicit CovariateGrid(const DataOptions& options);
+
+  void at(double time, double* values) const override;
+
+  /// The values at each of these rising times in turn. Throws an `InputError` that says how far
+  /// the table must reach, unless it spans them.
+  std::vector<double> at(View<const double> times, bool dates) const;
+
+  /// Puts the rows of `later` in place of all from its first time on.
+  void continue_with(const CovariateGrid& later);
+
+  /// As a job that reads the same table would give it.
+  const DataOptions& source() const { return source_; }
+  double first_time() const { return times_.front(); }
+  bool has_dates() const { return dates_; }
+
+ private:
+  bool spans(double time) const;
+  void check_kind(bool dates) const;
+  [[noreturn]] void refuse(double time) const;
+
+  DataOptions source_;
+  std::vector<double> times_;
+  std::vector<double> values_;  ///< Row after row.
+  bool dates_ = false;
+  bool linear_ = true;
+  double slack_ = 0;  ///< A time this near to one of the table's is that time, but for rounding.
+};
+
+}  // namespace plait::host

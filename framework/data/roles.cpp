@@ -1,0 +1,127 @@
+#include "framework/data/roles.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "framework/data/cells.hpp"
+#include "framework/data/columns.hpp"
+#include "framework/data/dates.hpp"
+#include "framework/support/text.hpp"
+
+namespace plait::host {
+namespace {
+
+/// Whether a column holds whole numbers that rise by 1 from row to row.
+bool counts_up(const TextTable& table, std::size_t column) {
+  std::optional<double> last;
+  return table.all_cells(column, [&](std::string_view cell) {
+    const std::optional<double> value = parse_number(cell);
+    const bool next = value && (last ? *value == *last + 1 : *value == std::floor(*value));
+    last = value;
+    return next;
+  });
+}
+
+/// What R and pandas write before the columns, also once they have read it back and named it.
+bool has_row_names(const TextTable& table) {
+  if (table.header().size() == 1 || table.layout().header.empty()) return false;
+  return !table.is_named(0) ||
+         (contains({"X", "...1", "Unnamed: 0", "rownames"}, table.header()[0]) &&
+          table.rows() > 2 && counts_up(table, 0));
+}
+
+std::optional<std::size_t> find_time(const TextTable& table, const std::vector<bool>& taken) {
+  const std::vector<std::string> names = {"t",    "time",     "date",     "day",
+                                          "year", "datetime", "timestamp"};
+  if (taken.size() == 1) return std::nullopt;
+  for (std::size_t k = 0; k < taken.size(); ++k) {
+    if (!taken[k] && contains(names, plain_name(table.header()[k]))) return k;
+  }
+  for (std::size_t k = 0; k < taken.size(); ++k) {
+    if (!taken[k] && is_date(first_cell(table, k))) return k;
+  }
+  const bool counter = table.layout().header.empty() && table.rows() > 2 && counts_up(table, 0);
+  return counter && !taken[0] ? std::optional<std::size_t>(0) : std::nullopt;
+}
+
+/// A table that has none of the names of a model's observations is read as for any other model.
+/// Covariates are never guessed.
+void look_for_model_names(const TextTable& table, DataOptions& options) {
+  const std::vector<std::string>& observations = options.model_observations;
+  const bool named = !options.interpolation.empty() ||
+                     std::any_of(observations.begin(), observations.end(),
+                                 [&](const std::string& name) { return table.has_column(name); });
+  if (options.columns.empty() && named) options.columns = observations;
+  if (options.covariates.empty() && !options.covariate_file) {
+    options.covariates = options.model_covariates;
+  }
+  put_in_model_order(options.columns, observations);
+  put_in_model_order(options.covariates, options.model_covariates);
+}
+
+void require_time(const TextTable& table, const DataOptions& options) {
+  if (options.interpolation.empty() && !options.from && !options.to) return;
+  fail_at("data.time", fmt::format("{} a time column. Name one of {}.",
+                                   options.interpolation.empty() ? "data.from and data.to need"
+                                                                 : table.name() + " needs",
+                                   shorten(join(table.header()))));
+}
+
+}  // namespace
+
+void put_in_model_order(std::vector<std::string>& columns, const std::vector<std::string>& model) {
+  if (columns.size() != model.size()) return;
+  std::vector<std::string> ordered(model.size());
+  for (const bool exact : {true, false}) {
+    for (std::size_t k = 0; k < model.size(); ++k) {
+      const auto found = std::find_if(columns.begin(), columns.end(), [&](const std::string& name) {
+        return exact ? name == model[k] : plain_name(name) == plain_name(model[k]);
+      });
+      if (!ordered[k].empty() || found == columns.end()) continue;
+      ordered[k] = *found;
+      columns.erase(found);
+    }
+  }
+  auto next = columns.begin();
+  for (std::string& name : ordered) {
+    if (name.empty() && next != columns.end()) name = *next++;
+  }
+  columns = ordered;
+}
+
+Roles choose_columns(const TextTable& table, DataOptions& options) {
+  look_for_model_names(table, options);
+  Roles roles;
+  std::vector<bool> taken(table.header().size());
+  const auto take = [&](const std::string& name, const char* location) {
+    const std::size_t column = table.column(name, location);
+    taken[column] = true;
+    return column;
+  };
+  if (!options.time.value_or("").empty()) roles.time = take(*options.time, "data.time");
+  for (const auto& name : options.columns) roles.observed.push_back(take(name, "data.columns"));
+  for (const auto& name : options.covariates) {
+    roles.covariates.push_back(take(name, "data.covariates"));
+  }
+  for (const auto& [name, cell] : options.where) take(name, "data.where");
+  if (const auto time = roles.time ? std::nullopt : find_time(table, taken)) {
+    taken[*time] = true;
+    if (!options.time) roles.time = take(options.time.emplace(table.header()[*time]), "data.time");
+  }
+  options.time = options.time.value_or("");
+  if (!roles.time) require_time(table, options);
+  if (!options.columns.empty()) return roles;
+  for (std::size_t k = has_row_names(table) ? 1 : 0; k < taken.size(); ++k) {
+    if (taken[k] || (!table.is_named(k) && first_cell(table, k).empty())) continue;
+    options.columns.push_back(table.header()[k]);
+    roles.observed.push_back(take(table.header()[k], "data.columns"));
+  }
+  if (options.columns.empty() && !options.may_lack_observations) {
+    fail_at("data", table.name() + " has no column left to observe.");
+  }
+  return roles;
+}
+
+}  // namespace plait::host

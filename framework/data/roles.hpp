@@ -1,0 +1,23 @@
+// Which columns of a table hold the time, the observations and the covariates.
+#pragma once
+
+#include "framework/data/data_options.hpp"
+#include "framework/data/table.hpp"
+
+namespace plait::host {
+
+struct Roles {
+  std::optional<std::size_t> time;
+  std::vector<std::size_t> observed;
+  std::vector<std::size_t> covariates;
+};
+
+/// Also names, in `options`, the columns that the job has not, and puts them in the model's order.
+/// Throws `InputError`.
+Roles choose_columns(const TextTable& table, DataOptions& options);
+
+/// Moves each column that has the name of one of the model's to that one's place. The others keep
+/// their order.
+void put_in_model_order(std::vector<std::string>& columns, const std::vector<std::string>& model);
+
+}  // namespace plait::host
