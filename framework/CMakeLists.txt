@@ -10,10 +10,7 @@ list(FILTER sources EXCLUDE REGEX "/(cli/main|library/host|cluster/mpi_ranks).cp
 file(RELATIVE_PATH plugins_from_bin "/${CMAKE_INSTALL_BINDIR}" "/${PLAIT_PLUGIN_DESTINATION}")
 
 # The host is built for any CPU, so that it can say when a plugin is not.
-add_library(plait_framework STATIC ${sources}
-            "${PROJECT_SOURCE_DIR}/sdk/src/toolkit/bound_model.cpp"
-            "${PROJECT_SOURCE_DIR}/sdk/src/toolkit/simulation.cpp"
-            "${PROJECT_SOURCE_DIR}/sdk/src/testing/evidence.cpp")
+add_library(plait_framework STATIC ${sources})
 set_target_properties(plait_framework PROPERTIES POSITION_INDEPENDENT_CODE ON)
 plait_unify_by_folder(plait_framework)
 target_include_directories(plait_framework PUBLIC "${PROJECT_SOURCE_DIR}")
@@ -23,7 +20,7 @@ target_compile_definitions(
   PRIVATE PLAIT_PLUGINS_FROM_BIN="${plugins_from_bin}" BOOST_DLL_USE_STD_FS)
 target_link_libraries(
   plait_framework
-  PUBLIC Plait::sdk fmt::fmt nlohmann_json::nlohmann_json
+  PUBLIC plait_sdk_portable fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options Eigen3::Eigen LibLZMA::LibLZMA TBB::tbb Threads::Threads
           ${CMAKE_DL_LIBS})
 

@@ -11,6 +11,10 @@ foreach(manifest IN LISTS manifests)
   file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
   plait_add_plugin(${sources} MANIFEST "${manifest}" TOOLKIT OUTPUT "${fixture_plugins}")
 endforeach()
+foreach(level IN LISTS PLAIT_CPU_LEVELS)
+  target_include_directories(student-sweep.${level} PRIVATE "${PROJECT_SOURCE_DIR}")
+  target_link_libraries(student-sweep.${level} PRIVATE gaussian-blocks.common.${level})
+endforeach()
 
 # These see only the frozen headers, and come with the manifests that their release would have made.
 foreach(kind model proposal resampling filter kernel sampler)
@@ -28,6 +32,10 @@ list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 add_library(plait_test_support STATIC ${sources})
 plait_link_testing(plait_test_support)
 target_link_libraries(plait_test_support PUBLIC plait_framework doctest::doctest)
+# The host has its own build of a few of the SDK's sources. A test takes the plugins' for both.
+list(GET PLAIT_CPU_LEVELS 0 level)
+target_sources(plait_test_support INTERFACE $<TARGET_OBJECTS:plait_toolkit_${level}>
+                                            $<TARGET_OBJECTS:plait_testing_${level}>)
 target_compile_definitions(
   plait_test_support
   PRIVATE PLAIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" PLAIT_BUILD_DIR="${PROJECT_BINARY_DIR}")
@@ -47,6 +55,8 @@ foreach(area sdk framework plugins cli)
   doctest_discover_tests(${area}_tests TEST_PREFIX "${area}: "
                          PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: no reference data" TIMEOUT 900)
 endforeach()
+
+target_link_libraries(plugins_tests PRIVATE augmentation.common.${level} coupled-filters.common.${level})
 
 # The tests replay the corpus. The entry is unused there, but is then compiled and linted too.
 target_sources(framework_tests PRIVATE fuzz/main.cpp fuzz/targets.cpp)

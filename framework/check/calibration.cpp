@@ -7,9 +7,9 @@
 #include "framework/job/threads.hpp"
 #include "framework/run/row_record.hpp"
 #include "framework/run/stream.hpp"
-#include "plait/detail/toolkit/simulation.hpp"
 #include "plait/testing/evidence.hpp"
 #include "plait/toolkit/metropolis.hpp"
+#include "plait/toolkit/modelling/simulation.hpp"
 
 namespace plait::host {
 namespace {

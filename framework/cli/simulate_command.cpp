@@ -10,7 +10,7 @@
 #include "framework/output/csv.hpp"
 #include "framework/run/stream.hpp"
 #include "framework/support/limits.hpp"
-#include "plait/detail/toolkit/simulation.hpp"
+#include "plait/toolkit/modelling/simulation.hpp"
 
 namespace plait::host {
 namespace {

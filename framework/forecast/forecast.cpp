@@ -6,8 +6,8 @@
 #include "framework/output/csv.hpp"
 #include "framework/output/diagnostics.hpp"
 #include "framework/run/stream.hpp"
-#include "plait/detail/toolkit/simulation.hpp"
 #include "plait/testing/evidence.hpp"
+#include "plait/toolkit/modelling/simulation.hpp"
 
 namespace plait::host {
 namespace {

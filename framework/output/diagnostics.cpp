@@ -5,7 +5,7 @@
 #include <numeric>
 #include <unsupported/Eigen/FFT>
 
-#include "plait/detail/normal_quantile.hpp"
+#include "plait/math/normal_quantile.hpp"
 
 namespace plait::host {
 namespace {

@@ -6,7 +6,7 @@
 #include "framework/output/csv.hpp"
 #include "framework/output/diagnostics.hpp"
 #include "framework/support/file_writer.hpp"
-#include "plait/detail/toolkit/names.hpp"
+#include "plait/toolkit/modelling/names.hpp"
 
 namespace plait::host {
 namespace {

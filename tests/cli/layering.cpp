@@ -11,10 +11,21 @@
 namespace plait::test {
 namespace {
 
-/// The includes under `folder` that lead to a file of the project outside `allowed`. A file may
-/// always include those beside it.
-std::vector<std::string> stray_includes(const fs::path& root, const std::string& folder,
-                                        const std::vector<std::string>& allowed) {
+/// Whether a file may include another. Both are named from the root of the project.
+bool may_include(const fs::path& file, const fs::path& target) {
+  const auto under = [&](const fs::path& folder) {
+    return target.string().starts_with(folder.string() + "/");
+  };
+  const std::vector<fs::path> parts(file.begin(), file.end());
+  if (file.string().starts_with("sdk/include/plait/abi/")) return under("sdk/include/plait/abi");
+  if (parts[0] == "sdk") return under("sdk/include") || under(file.parent_path());
+  if (under("sdk/include")) return !under("sdk/include/plait/detail");
+  if (parts[0] != "plugins") return under(parts[0]);
+  return under(parts[0] / parts[1] / parts[2]) || under(parts[0] / parts[1] / "common");
+}
+
+/// The includes under `folder` that lead to a file of the project which is not theirs to include.
+std::vector<std::string> stray_includes(const fs::path& root, const std::string& folder) {
   std::vector<std::string> strays;
   for (const fs::path& file : fs::recursive_directory_iterator(root / folder)) {
     if (file.extension() != ".cpp" && file.extension() != ".hpp") continue;
@@ -23,13 +34,14 @@ std::vector<std::string> stray_includes(const fs::path& root, const std::string&
       if (!line.starts_with("#include")) continue;
       const std::size_t first = line.find_first_of("\"<") + 1;
       const std::string name = line.substr(first, line.find_first_of("\">", first) - first);
-      for (const fs::path& base : {file.parent_path(), root, root / "sdk/include"}) {
+      for (const fs::path& base :
+           {file.parent_path(), file.parent_path().parent_path(), root, root / "sdk/include"}) {
         const fs::path target = (base / name).lexically_normal();
-        if (!fs::is_regular_file(target) || target.parent_path() == file.parent_path()) continue;
-        const std::string place = target.lexically_relative(root).string();
-        if (std::ranges::none_of(allowed, [&](auto& start) { return place.starts_with(start); })) {
+        if (!fs::is_regular_file(target)) continue;
+        if (!may_include(file.lexically_relative(root), target.lexically_relative(root))) {
           strays.push_back(fmt::format("{}: {}", file.string(), line));
         }
+        break;
       }
     }
   }
@@ -38,27 +50,31 @@ std::vector<std::string> stray_includes(const fs::path& root, const std::string&
 
 }  // namespace
 
-TEST_CASE("the host includes no plugin, and a plugin only the SDK") {
-  const std::map<std::string, std::vector<std::string>> layers = {
-      {"sdk/include/plait/abi", {}},
-      {"sdk", {"sdk/include/"}},
-      {"plugins", {"sdk/include/"}},
-      {"framework", {"sdk/include/", "framework/"}}};
-  for (const auto& [folder, allowed] : layers) {
-    for (const std::string& stray : stray_includes(source_folder(), folder, allowed)) {
-      FAIL_CHECK(stray);
-    }
+TEST_CASE(
+    "the host includes no plugin, a plugin only the SDK and its group's common folder, and neither "
+    "a detail header") {
+  for (const char* folder : {"sdk", "plugins", "framework", "examples/plugins"}) {
+    for (const std::string& stray : stray_includes(source_folder(), folder)) FAIL_CHECK(stray);
   }
   const Sandbox wrong;
-  wrong.write("framework/host.hpp", "");
-  wrong.write("plugins/a/a.hpp", "#include <framework/host.hpp>\n");
-  wrong.write("plugins/b/b.cpp", "#include \"../a/a.hpp\"\n#include <vector>\n");
-  CHECK(stray_includes(wrong.path(), "plugins", layers.at("plugins")).size() == 2);
+  for (const char* header :
+       {"framework/host.hpp", "sdk/include/plait/detail/inner.hpp", "plugins/g/common/ours.hpp",
+        "plugins/h/common/theirs.hpp", "plugins/g/a/a.hpp"}) {
+    wrong.write(header, "");
+  }
+  wrong.write("plugins/g/b/b.cpp", "#include \"../common/ours.hpp\"\n#include <vector>\n");
+  CHECK(stray_includes(wrong.path(), "plugins").empty());
+  for (const std::string name : {"framework/host.hpp", "plait/detail/inner.hpp", "../a/a.hpp",
+                                 "../../h/common/theirs.hpp"}) {
+    wrong.write("plugins/g/b/b.cpp", "#include \"" + name + "\"\n");
+    CHECK_MESSAGE(stray_includes(wrong.path(), "plugins").size() == 1, name);
+  }
 }
 
-TEST_CASE("what authors are shown includes nothing under detail") {
+TEST_CASE("neither the built-in plugins nor what authors are shown names anything under detail") {
   const auto found = Project().shell(fmt::format(
-      "cd '{}' && grep -rn plait/detail sdk/templates examples/plugins", source_folder().string()));
+      "cd '{}' && grep -rnE 'plait/detail|\\bdetail::' plugins sdk/templates examples/plugins",
+      source_folder().string()));
   CHECK_MESSAGE(found.status == 1, found.out, found.err);
 }
 

@@ -1,4 +1,4 @@
-#include "plait/detail/toolkit/space_order.hpp"
+#include "plait/toolkit/filtering/space_order.hpp"
 
 #include <doctest/doctest.h>
 

@@ -2,10 +2,10 @@
 // section 3.
 #include <Eigen/Core>
 
-#include "plait/detail/toolkit/continuity.hpp"
-#include "plait/detail/toolkit/shape.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/mcmc/multivariate_normal.hpp"
 #include "plait/toolkit/metropolis.hpp"
+#include "plait/toolkit/modelling/continuity.hpp"
 #include "plait/toolkit/particle_filter.hpp"
 
 namespace plait {
@@ -15,7 +15,7 @@ namespace {
 class PriorMarginals {
  public:
   /// Rows come in order. Returns false if the law is degenerate.
-  bool advance(const BoundModel& model, const Row& row, Shape& shape) {
+  bool advance(const BoundModel& model, const Row& row, MultivariateNormal& shape) {
     const auto size = static_cast<Eigen::Index>(model.dimension());
     if (row.index == 0) {
       mean_.setZero(size);
@@ -123,7 +123,7 @@ class EmbeddedHmm final : public Implements<ParticleFilter, FreePass, Conditiona
     }
   }
 
-  Shape pool_;
+  MultivariateNormal pool_;
   bool given_pool_;
   bool chained_;
   double step_;

@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "plait/abi/filter.hpp"
-#include "plait/detail/toolkit/finite_chain.hpp"
 #include "plait/math/pack.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/modelling/finite_chain.hpp"
 #include "plait/toolkit/weights.hpp"
 
 namespace plait {

@@ -1,6 +1,6 @@
 // The random-walk conditional filter of Finke and Thiery (2023).
-#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/modelling/continuity.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/particle_filter.hpp"
 

@@ -1,7 +1,7 @@
 // Filters with MCMC moves: Finke, Doucet and Johansen (2016), sections 4, 5 and 7.2.
-#include "plait/detail/toolkit/continuity.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/metropolis.hpp"
+#include "plait/toolkit/modelling/continuity.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/particle_filter.hpp"
 #include "plait/toolkit/selection.hpp"

@@ -5,9 +5,9 @@
 
 #include "groups.hpp"
 #include "plait/abi/filter.hpp"
-#include "plait/detail/toolkit/particle_count.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/particle_count.hpp"
 #include "plait/toolkit/selection.hpp"
 #include "plait/toolkit/weights.hpp"
 #include "thinning.hpp"

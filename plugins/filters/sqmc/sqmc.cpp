@@ -2,9 +2,9 @@
 // example 2.
 #include <boost/random/sobol.hpp>
 
-#include "plait/detail/normal_quantile.hpp"
-#include "plait/detail/toolkit/space_order.hpp"
+#include "plait/math/normal_quantile.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/filtering/space_order.hpp"
 #include "plait/toolkit/particle_filter.hpp"
 #include "plait/toolkit/selection.hpp"
 

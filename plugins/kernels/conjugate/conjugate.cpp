@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "conjugate_law.hpp"
-#include "plait/detail/toolkit/parameter_move.hpp"
 #include "plait/math/variates.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/mcmc/parameter_move.hpp"
 
 namespace plait::conjugate {
 namespace {

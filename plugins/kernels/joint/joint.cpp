@@ -1,12 +1,12 @@
 // Fearnhead and Sherlock, section 1.4.3, over any filter with a free and a conditional form.
-#include "plait/detail/toolkit/marginal_kernel.hpp"
+#include "plait/toolkit/mcmc/pmmh_kernel.hpp"
 
 namespace plait {
 namespace {
 
-class Joint final : public MarginalKernel {
+class Joint final : public PmmhKernel {
  public:
-  explicit Joint(Context& context) : MarginalKernel(context, create<Filter>(context, "filter")) {}
+  explicit Joint(Context& context) : PmmhKernel(context, create<Filter>(context, "filter")) {}
 };
 
 }  // namespace

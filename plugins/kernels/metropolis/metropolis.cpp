@@ -1,7 +1,7 @@
 // Fearnhead and Sherlock, section 1.4: the parameters move while the path stands still.
-#include "plait/detail/toolkit/parameter_move.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/mcmc/parameter_move.hpp"
 
 namespace plait {
 namespace {

@@ -1,5 +1,5 @@
 // Finke, Doucet and Johansen (2016), section 7.1.
-#include "plait/detail/toolkit/isotropic_model.hpp"
+#include "../common/isotropic_model.hpp"
 
 namespace plait {
 namespace {

@@ -1,5 +1,5 @@
 // Jacob, Lindsten and Schön (2016), section 2.6.
-#include "plait/detail/toolkit/isotropic_model.hpp"
+#include "../common/isotropic_model.hpp"
 
 namespace plait {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <sstream>
 
-#include "plait/detail/toolkit/finite_chain.hpp"
 #include "plait/math/constants.hpp"
 #include "plait/math/counts.hpp"
 #include "plait/math/pack.hpp"
+#include "plait/toolkit/modelling/finite_chain.hpp"
 
 namespace plait::hidden_markov {
 namespace {

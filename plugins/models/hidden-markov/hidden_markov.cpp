@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "emission.hpp"
-#include "plait/detail/normal_cdf.hpp"
-#include "plait/detail/toolkit/finite_chain.hpp"
+#include "plait/math/normal.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/modelling/finite_chain.hpp"
 #include "stationary.hpp"
 
 namespace plait::hidden_markov {

@@ -2,10 +2,10 @@
 
 #include "maps.hpp"
 #include "plait/abi/capabilities.hpp"
-#include "plait/detail/toolkit/names.hpp"
 #include "plait/math/pack.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/buffers.hpp"
+#include "plait/toolkit/modelling/names.hpp"
 #include "statistics.hpp"
 
 namespace plait::linear_gaussian {

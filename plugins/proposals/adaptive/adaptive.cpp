@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
 
-#include "plait/detail/toolkit/adaptive_walk.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/mcmc/adaptive_walk.hpp"
 
 namespace plait {
 namespace {

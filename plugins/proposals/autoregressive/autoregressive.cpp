@@ -1,5 +1,5 @@
 // Neal (1998): a step that is reversible with respect to a Gaussian.
-#include "plait/detail/toolkit/shaped_proposal.hpp"
+#include "../common/shaped_proposal.hpp"
 #include "plait/plugin.hpp"
 
 namespace plait {
@@ -11,7 +11,7 @@ class Autoregressive final : public Implements<ShapedProposal> {
       : Implements(context), step_(Options(context)["step"].number()) {}
 
  private:
-  double propose_with(const Shape& shape, View<const double> current, Random& random,
+  double propose_with(const MultivariateNormal& shape, View<const double> current, Random& random,
                       View<double> proposed) const override {
     const double kept = std::sqrt(1 - step_ * step_);
     for (std::size_t k = 0; k < current.size(); ++k) {

@@ -1,4 +1,4 @@
-#include "plait/detail/toolkit/shaped_proposal.hpp"
+#include "../common/shaped_proposal.hpp"
 #include "plait/plugin.hpp"
 
 namespace plait {
@@ -10,7 +10,7 @@ class Independence final : public Implements<ShapedProposal> {
       : Implements(context), degrees_(Options(context)["df"].number()) {}
 
  private:
-  double propose_with(const Shape& shape, View<const double> current, Random& random,
+  double propose_with(const MultivariateNormal& shape, View<const double> current, Random& random,
                       View<double> proposed) const override {
     return shape.propose_student(degrees_, 1, current, random, proposed);
   }

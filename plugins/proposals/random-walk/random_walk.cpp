@@ -1,6 +1,6 @@
 #include "plait/abi/proposal.hpp"
-#include "plait/detail/toolkit/shape.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/mcmc/multivariate_normal.hpp"
 
 namespace plait {
 namespace {
@@ -9,7 +9,9 @@ class RandomWalk final : public Implements<Proposal> {
  public:
   explicit RandomWalk(const Context& context) : options_(context) {}
 
-  void set_dimension(std::size_t dimension) override { shape_ = Shape(dimension, options_); }
+  void set_dimension(std::size_t dimension) override {
+    shape_ = MultivariateNormal(dimension, options_);
+  }
 
   double propose(View<const double> current, Random& random, View<double> proposed) override {
     std::copy(current.begin(), current.end(), proposed.begin());
@@ -22,7 +24,7 @@ class RandomWalk final : public Implements<Proposal> {
 
  private:
   Options options_;
-  Shape shape_;
+  MultivariateNormal shape_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 // Jacob, Lindsten and Schön (2016), section 2.4: the matrix with the largest diagonal.
-#include "plait/detail/toolkit/maximal_coupling.hpp"
 #include "plait/toolkit/couplings.hpp"
+#include "plait/toolkit/filtering/maximal_coupling.hpp"
 
 namespace plait {
 namespace {

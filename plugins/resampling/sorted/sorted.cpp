@@ -2,8 +2,8 @@
 // Schön, 2016, section 2.5). Where two systems take different ancestors, they take neighbours.
 #include <numeric>
 
-#include "plait/detail/toolkit/space_order.hpp"
 #include "plait/toolkit/couplings.hpp"
+#include "plait/toolkit/filtering/space_order.hpp"
 
 namespace plait {
 namespace {

@@ -1,6 +1,6 @@
 #include <optional>
 
-#include "plait/detail/toolkit/state_summary.hpp"
+#include "../common/state_summary.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"

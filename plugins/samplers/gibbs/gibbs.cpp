@@ -1,7 +1,7 @@
 // Fearnhead and Sherlock, sections 1.2 to 1.4: any cycle of kernels.
 #include "plait/abi/capabilities.hpp"
-#include "plait/detail/toolkit/kernel_cycle.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/mcmc/kernel_cycle.hpp"
 
 namespace plait {
 namespace {

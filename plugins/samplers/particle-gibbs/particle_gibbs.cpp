@@ -1,6 +1,6 @@
 // Andrieu, Doucet and Holenstein (2010), section 2.4.3, over any filter with a conditional form.
-#include "plait/detail/toolkit/conditional_filter_kernel.hpp"
-#include "plait/detail/toolkit/kernel_cycle.hpp"
+#include "plait/toolkit/mcmc/conditional_filter_kernel.hpp"
+#include "plait/toolkit/mcmc/kernel_cycle.hpp"
 
 namespace plait {
 namespace {

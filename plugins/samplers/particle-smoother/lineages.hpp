@@ -1,7 +1,7 @@
 // Smoothers that follow the ancestors which a filter reports.
 #pragma once
 
-#include "plait/detail/toolkit/state_summary.hpp"
+#include "../common/state_summary.hpp"
 #include "plait/toolkit/history.hpp"
 
 namespace plait::smoother {

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "plait/abi/mixture.hpp"
-#include "plait/detail/toolkit/marginal_chain.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/mcmc/pmmh_chain.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
 
@@ -38,7 +38,7 @@ class PartitionPmmh final : public Implements<Sampler> {
         size_sums_(truncated_poisson(Options(context)["subset"].number(), labels_.size())),
         order_(labels_.size()),
         chain_(context, *filter_, PathMethod::trace, create<Proposal>(context, "proposal"),
-               [this](Random& random) { filter_->draw_path(random, labels_); }),
+               {.accept = [this](Random& random) { filter_->draw_path(random, labels_); }}),
         names_(labels_.size()),
         columns_(labels_.size()) {
     choose_path_method(*filter_, with_subset_ && !as_published_, {PathMethod::trace},
@@ -58,8 +58,9 @@ class PartitionPmmh final : public Implements<Sampler> {
   void step(const Step& step, Random& random) override {
     if (with_subset_) draw_subset(random);
     if (with_subset_ && !as_published_) {
-      chain_.revise(
-          filter_->run({chain_.current().parameters, labels_, PathMethod::trace}, random));
+      Point& current = chain_.current();
+      current.log_likelihood =
+          filter_->run({current.parameters, labels_, PathMethod::trace}, random);
       filter_->draw_path(random, labels_);
     }
     chain_.step(step, random);
@@ -111,7 +112,7 @@ class PartitionPmmh final : public Implements<Sampler> {
   std::vector<double> labels_;
   std::vector<double> size_sums_;
   std::vector<Index> order_;
-  MarginalChain chain_;
+  PmmhChain chain_;
   std::vector<std::string> names_;
   std::vector<const char*> columns_;
   std::vector<double> cells_;

@@ -1,7 +1,7 @@
-#include "plait/detail/toolkit/simulation.hpp"
 #include "plait/testing/conformance.hpp"
 #include "plait/toolkit/bound_model.hpp"
 #include "plait/toolkit/metropolis.hpp"
+#include "plait/toolkit/modelling/simulation.hpp"
 
 namespace plait::testing {
 namespace {

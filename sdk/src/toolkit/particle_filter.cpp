@@ -5,19 +5,9 @@
 #include "plait/toolkit/selection.hpp"
 
 namespace plait {
-namespace {
-
-/// Particles move a tile at a time, so that parents, noise and children stay in the nearest cache.
-std::size_t tile_size(std::size_t dimension) { return padded<Index>(512 / dimension + 1); }
-
-}  // namespace
 
 ParticleFilter::ParticleFilter(Context& context, Importance::Choice choice)
-    : model_(context.problem()),
-      importance_(model_, choice),
-      weights_(Chunks(context)),
-      chunks_(context),
-      tile_size_(tile_size(model_.dimension())),
+    : ParticleSystem(context.problem(), choice, Chunks(context)),
       count_(Options(context)["particles"]),
       ess_threshold_(Options(context)["ess_threshold"].number_or(1)),
       ess_interval_(static_cast<std::size_t>(Options(context)["ess_interval"].number_or(1))) {
@@ -49,17 +39,14 @@ const char* ParticleFilter::refusal(bool conditional, PathMethod path) const {
 double ParticleFilter::run(const Pass& pass, Random& random) {
   pass_ = pass;
   if (!model_.bind(pass.parameters)) return -infinity;
-  history_.begin({model_.rows().size(), model_.dimension(), particles()},
-                 History::keep_for(pass.path));
+  begin_pass(particles(), History::keep_for(pass.path));
   if (conditional()) slot_ = random.below(particles());
-  tiles_.resize(Chunks::count(particles()));
-  for (Tile& tile : tiles_) tile.noise.clear();
   until_check_ = 0;
   double log_likelihood = 0;
   for (const Row& row : model_.rows()) {
     history_.open(row.index);
     if (pass.path == PathMethod::ancestor && row.index > 0) {
-      slot_ = static_cast<std::size_t>(draw_parent(row, reference(row), random));
+      slot_ = static_cast<std::size_t>(pick(parent_weights(row, reference(row)), random));
     }
     const double log_factor = advance(row, random);
     if (log_factor == -infinity) return -infinity;
@@ -76,9 +63,7 @@ double ParticleFilter::run(const Pass& pass, Random& random) {
 
 /// Turns the row's log-weights into weights, and returns the log of their mean.
 double ParticleFilter::settle(const Row& row, double log_factor) {
-  const Block states = history_.states(row.index);
-  const double log_mean = weights_.assign_logs(states, history_.log_weights(row.index).data());
-  if (is_fault(log_mean)) model_.fault(importance_.sources(), row, states, ess_interval_ > 1);
+  const double log_mean = settle_weights(row, ess_interval_ > 1);
   if (pass_.observer != nullptr && log_mean > -infinity) {
     const bool linked = row.index > 0 && has_ancestors();
     pass_.observer->observe(row,
@@ -98,7 +83,7 @@ double ParticleFilter::advance(const Row& row, Random& random) {
   if (until_check_ == 0) {
     const Weights& selection = selection_weights(row);
     if (selection.log_mean() == -infinity) return -infinity;
-    if (needs_resampling(selection)) {
+    if (resamples_before(row, selection)) {
       draw_ancestors(selection, random, ancestors);
       propagate(row, random, true);
       remove_look_ahead(row);
@@ -112,7 +97,7 @@ double ParticleFilter::advance(const Row& row, Random& random) {
   return 0;
 }
 
-bool ParticleFilter::needs_resampling(const Weighted& parents) const {
+bool ParticleFilter::resamples_before(const Row& /*row*/, const Weighted& parents) const {
   if (ess_threshold_ >= 1 || ess_threshold_ <= 0) return ess_threshold_ >= 1;
   return effective_size(parents) < ess_threshold_ * static_cast<double>(parents.count());
 }
@@ -152,43 +137,11 @@ ConstBlock ParticleFilter::parents(const Row& row, std::size_t first, std::size_
 }
 
 void ParticleFilter::propagate(const Row& row, Random& random, bool resampled) {
-  const ConstBlock joint = joint_noise(row, random);
-  const std::size_t count = history_.states(row.index).count;
-  if (count <= Chunks::size) {
-    propagate(row, random, resampled, joint, 0, count);
-    return;
-  }
-  const std::uint64_t key = random();
-  chunks_.each(count, [&](std::size_t first, std::size_t size) {
-    Random own = {key, first};
-    propagate(row, own, resampled, joint, first, first + size);
-  });
-}
-
-void ParticleFilter::propagate(const Row& row, Random& random, bool resampled,
-                               const ConstBlock& joint, std::size_t begin, std::size_t end) {
-  const Block all = history_.states(row.index);
-  const View<double> log_weights = history_.log_weights(row.index);
-  const ConstBlock previous = row.index > 0 ? history_.states(row.index - 1) : all;
-  Tile& tile = tiles_[begin / Chunks::size];
-  for (std::size_t first = begin; first < end; first += tile_size_) {
-    const std::size_t count = std::min(tile_size_, end - first);
-    const Block states = all.slice(first, count);
-    ConstBlock from = previous.slice(first, count);
-    if (resampled) {
-      const Block gathered = tile.parents.block(all.components, count);
-      gather(previous, &history_.ancestors(row.index)[first], gathered);
-      from = gathered;
-    }
-    const ConstBlock noise = joint.data != nullptr
-                                 ? joint.slice(first, count)
-                                 : tile.noise.take(random, model_.noise(row), count);
-    importance_.move(row, from, noise, states);
-    if (conditional() && slot_ >= first && slot_ < first + count)
-      set_particle(all, slot_, reference(row));
-    if (!resampled || !importance_.fully_adapted())
-      importance_.weigh(row, from, states, &log_weights[first]);
-  }
+  propagate_row(row, {.resampled = resampled,
+                      .noise = joint_noise(row, random),
+                      .random = &random,
+                      .reference = conditional() ? reference(row) : nullptr,
+                      .slot = slot_});
 }
 
 void ParticleFilter::weigh_resampled(const Row& row) {
@@ -224,12 +177,6 @@ ConstBlock ParticleFilter::reference_noise(const Row& row) {
   return noise;
 }
 
-Index ParticleFilter::draw_parent(const Row& row, const double* state, Random& random) {
-  return pick(backward_.weigh(model_, row, state, history_.states(row.index - 1),
-                              history_.log_weights(row.index - 1).data()),
-              random);
-}
-
 void ParticleFilter::draw_path(Random& random, View<double> path) {
   Index particle = pick(weights_, random);
   if (pass_.path != PathMethod::backward) {
@@ -239,7 +186,7 @@ void ParticleFilter::draw_path(Random& random, View<double> path) {
   for (std::size_t row = model_.rows().size(); row-- > 0;) {
     double* const state = &path[row * model_.dimension()];
     get_particle(history_.states(row), static_cast<std::size_t>(particle), state);
-    if (row > 0) particle = draw_parent(model_.rows()[row], state, random);
+    if (row > 0) particle = pick(parent_weights(model_.rows()[row], state), random);
   }
 }
 

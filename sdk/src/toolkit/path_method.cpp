@@ -27,6 +27,11 @@ PathMethod free_path_method(const Filter& filter, const Options& options) {
                             options["filter"]);
 }
 
+double with_reference_possible(double log_estimate) {
+  if (log_estimate != -infinity) return log_estimate;
+  throw std::runtime_error("the conditional filter found its own reference path impossible.");
+}
+
 const char* path_method_name(PathMethod method) {
   return method_names.at(static_cast<std::size_t>(method));
 }

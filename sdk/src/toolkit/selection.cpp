@@ -1,6 +1,6 @@
 #include "plait/toolkit/selection.hpp"
 
-#include "lanes.hpp"
+#include "plait/toolkit/filtering/lane_operations.hpp"
 #include "plait/toolkit/noise.hpp"
 
 namespace plait {

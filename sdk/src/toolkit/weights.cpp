@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-#include "lanes.hpp"
+#include "plait/toolkit/filtering/lane_operations.hpp"
 
 namespace plait {
 namespace {

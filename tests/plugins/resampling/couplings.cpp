@@ -2,10 +2,10 @@
 
 #include <doctest/doctest.h>
 
-#include "plait/detail/toolkit/coupled_filters.hpp"
 #include "plait/testing/conformance.hpp"
 #include "plait/testing/coupling_conformance.hpp"
 #include "plait/toolkit/noise.hpp"
+#include "plugins/coupled-filters/common/coupled_filters.hpp"
 #include "tests/support/problems.hpp"
 
 namespace plait::test {

@@ -3,11 +3,8 @@
 #include <memory>
 
 #include "plait/abi/filter.hpp"
-#include "plait/detail/toolkit/backward_weights.hpp"
-#include "plait/detail/toolkit/particle_count.hpp"
-#include "plait/toolkit/history.hpp"
-#include "plait/toolkit/importance.hpp"
-#include "plait/toolkit/noise.hpp"
+#include "plait/toolkit/filtering/particle_count.hpp"
+#include "plait/toolkit/filtering/particle_system.hpp"
 
 namespace plait {
 
@@ -16,7 +13,7 @@ namespace plait {
 ///
 /// It reads the option `particles`; and `resampling`, `ess_threshold` and `ess_interval` where the
 /// manifest has them.
-class ParticleFilter : public Filter {
+class ParticleFilter : public Filter, protected ParticleSystem {
  public:
   explicit ParticleFilter(Context& context, Importance::Choice choice = {});
 
@@ -31,6 +28,9 @@ class ParticleFilter : public Filter {
   /// log of any factor of the row's likelihood besides the mean weight. In a conditional pass
   /// `slot_` is the reference's parent on entry, and must be the reference's own place on return.
   virtual double advance(const Row& row, Random& random);
+
+  /// Whether the particles are resampled on the way to `row`. By default the options decide.
+  virtual bool resamples_before(const Row& row, const Weighted& parents) const;
 
   /// Draws ancestors, and in a conditional pass moves `slot_` from the parent to its child.
   virtual void draw_ancestors(const Weighted& parents, Random& random, View<Index> ancestors);
@@ -60,30 +60,13 @@ class ParticleFilter : public Filter {
   /// The parents of these particles of `row`, in a block that is valid until the next call.
   ConstBlock parents(const Row& row, std::size_t first, std::size_t count);
 
-  BoundModel model_;
-  Importance importance_;
-  History history_;
-  Weights weights_;  ///< Of the last generation, if the next may resample.
   std::size_t slot_ = 0;
 
  private:
-  /// Room for one tile. Each chunk of particles has its own.
-  struct Tile {
-    Buffer<> parents;
-    NoisePool noise;
-  };
-
   double settle(const Row& row, double log_factor);
   void propagate(const Row& row, Random& random, bool resampled);
-  void propagate(const Row& row, Random& random, bool resampled, const ConstBlock& joint,
-                 std::size_t begin, std::size_t end);
   void remove_look_ahead(const Row& row);
-  bool needs_resampling(const Weighted& parents) const;
-  Index draw_parent(const Row& row, const double* state, Random& random);
 
-  Chunks chunks_;
-  std::size_t tile_size_;
-  std::vector<Tile> tiles_;
   ParticleCount count_;
   double ess_threshold_;
   std::size_t ess_interval_;
@@ -93,7 +76,6 @@ class ParticleFilter : public Filter {
   ConditionalResampling* conditional_resampling_ = nullptr;
   Pass pass_;
   Weights selection_;
-  BackwardWeights backward_;
   Buffer<> parents_;
   Buffer<> noise_;
   Buffer<> look_ahead_;

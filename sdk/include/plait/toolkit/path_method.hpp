@@ -19,6 +19,10 @@ PathMethod choose_path_method(const Filter& filter, bool conditional,
 /// The method of a free pass, for a sampler with the options `states` and `filter`.
 PathMethod free_path_method(const Filter& filter, const Options& options);
 
+/// Hands on the result of a conditional pass, and throws if it is -infinity, which a sound model
+/// never makes it.
+double with_reference_possible(double log_estimate);
+
 /// "trace", "backward" or "ancestor", as a job writes them.
 const char* path_method_name(PathMethod method);
 PathMethod path_method_named(const Options& option);

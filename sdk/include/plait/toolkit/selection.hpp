@@ -2,8 +2,8 @@
 #pragma once
 
 #include "plait/abi/resampling.hpp"
-#include "plait/detail/toolkit/chunks.hpp"
 #include "plait/toolkit/buffers.hpp"
+#include "plait/toolkit/filtering/chunks.hpp"
 
 namespace plait {
 

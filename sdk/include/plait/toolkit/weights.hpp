@@ -1,8 +1,8 @@
 #pragma once
 
 #include "plait/abi/resampling.hpp"
-#include "plait/detail/toolkit/chunks.hpp"
 #include "plait/toolkit/buffers.hpp"
+#include "plait/toolkit/filtering/chunks.hpp"
 
 namespace plait {
 

@@ -1,0 +1,132 @@
+#pragma once
+
+#include "band_matrix.hpp"
+#include "plait/toolkit/bound_model.hpp"
+
+namespace plait {
+
+/// One row's expansion: where it is taken, and where it goes.
+struct ExpansionSite {
+  const double* centre;
+  const double* steps;  ///< The difference for each component.
+  double* gradient;
+  double* curvature;           ///< Minus the Hessian, whole.
+  double* constant = nullptr;  ///< Null if it is not wanted.
+};
+
+/// The second-order expansion of an observation's log-density in the state, by central differences.
+/// A row's points are one block, so the model needs no derivatives, and a row costs one call.
+///
+/// The result is always a usable Gaussian term. Where the density is not concave only the positive
+/// part of the diagonal is kept, and where it is not finite all is zero. `known_dimension` fixes
+/// the state's size, so that the loops unroll; with 0 it is the model's.
+template <std::size_t known_dimension = 0>
+class ObservationExpansion {
+ public:
+  struct Height {
+    double log_density = 0;  ///< The sum at the centres, or -infinity.
+    bool finite = true;      ///< Whether every expansion was.
+  };
+
+  /// The model must outlive this.
+  explicit ObservationExpansion(const BoundModel& model) : model_(model) {}
+
+  /// `site_of(k)` gives the `ExpansionSite` of `rows[k]`.
+  template <class SiteOf>
+  Height expand(View<const Row> rows, SiteOf site_of) {
+    // Each stage runs over several rows, so that none waits for the one before.
+    const std::size_t batch = size() <= 4 ? 32 : 1;
+    const Block all = points_.block(batch * size(), point_count());
+    const Block values = values_.block(batch, point_count());
+    const auto points = [&](std::size_t k) {
+      return Block{all[k * size()], size(), point_count(), all.stride};
+    };
+    Height height;
+    for (std::size_t first = 0; first < rows.size(); first += batch) {
+      const std::size_t count = std::min(batch, rows.size() - first);
+      for (std::size_t k = 0; k < count; ++k) place(site_of(first + k), points(k));
+      for (std::size_t k = 0; k < count; ++k) model_.weigh(rows[first + k], points(k), values[k]);
+      for (std::size_t k = 0; k < count; ++k) {
+        if (!differentiate(values[k], site_of(first + k))) height.finite = false;
+        height.log_density += is_fault(values[k][0]) ? -infinity : values[k][0];
+      }
+    }
+    return height;
+  }
+
+ private:
+  std::size_t size() const { return known_dimension > 0 ? known_dimension : model_.dimension(); }
+  std::size_t point_count() const { return 1 + size() * (size() + 1); }
+
+  /// The centre; then a step up and down each axis; then up and down each two axes together.
+  void place(const ExpansionSite& site, const Block& points) const {
+    const auto straddle = [&](std::size_t axis, std::size_t pair) {
+      points[axis][2 * pair + 1] = site.centre[axis] + site.steps[axis];
+      points[axis][2 * pair + 2] = site.centre[axis] - site.steps[axis];
+    };
+    for (std::size_t i = 0; i < size(); ++i) {
+      std::fill_n(points[i], padded(point_count()), site.centre[i]);
+    }
+    for (std::size_t i = 0, pair = size(); i < size(); ++i) {
+      straddle(i, i);
+      for (std::size_t j = 0; j < i; ++j) {
+        straddle(i, pair);
+        straddle(j, pair++);
+      }
+    }
+  }
+
+  /// Returns whether the result is finite.
+  bool differentiate(const double* values, const ExpansionSite& site) {
+    const auto bend = [&](std::size_t pair) {
+      return 2 * values[0] - values[2 * pair + 1] - values[2 * pair + 2];
+    };
+    double sum = values[0];
+    for (std::size_t i = 0, pair = size(); i < size(); ++i) {
+      const double inverse = 1 / site.steps[i];
+      sum += site.gradient[i] = (values[2 * i + 1] - values[2 * i + 2]) * inverse / 2;
+      sum += site.curvature[i * size() + i] = std::max(bend(i), 0.0) * inverse * inverse;
+      for (std::size_t j = 0; j < i; ++j) {
+        sum += site.curvature[i * size() + j] = site.curvature[j * size() + i] =
+            (bend(pair++) - bend(i) - bend(j)) * inverse / (2 * site.steps[j]);
+      }
+    }
+    const bool finite = std::isfinite(sum);
+    if (site.constant != nullptr) *site.constant = finite ? values[0] : 0;
+    if (!finite) {
+      std::fill_n(site.gradient, size(), 0.0);
+      std::fill_n(site.curvature, size() * size(), 0.0);
+    } else if (size() > 1) {
+      keep_concave(site.curvature);
+    }
+    return finite;
+  }
+
+  /// A matrix of low rank comes out of the differences slightly indefinite, and a small ridge
+  /// mends that. One that is truly indefinite keeps only its diagonal.
+  void keep_concave(double* curvature) {
+    constexpr double ridge = 1e-3;
+    if (is_positive(curvature)) return;
+    for (std::size_t i = 0; i < size(); ++i) curvature[i * size() + i] *= 1 + ridge;
+    if (is_positive(curvature)) return;
+    for (std::size_t k = 0; k < size() * size(); ++k) {
+      if (k % (size() + 1) != 0) curvature[k] = 0;
+    }
+  }
+
+  bool is_positive(const double* curvature) {
+    trial_.reset(size(), size() - 1);
+    for (std::size_t i = 0; i < size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j) trial_(i, j) = curvature[i * size() + j];
+      trial_(i, i) += 1e-300;  // A component that is not observed has a row of zeros.
+    }
+    return trial_.factorise();
+  }
+
+  const BoundModel& model_;
+  Buffer<> points_;
+  Buffer<> values_;
+  BandMatrix<> trial_;
+};
+
+}  // namespace plait

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "plait/abi/approximation.hpp"
+#include "plait/abi/proposal.hpp"
+#include "plait/plugin.hpp"
+#include "plait/toolkit/metropolis.hpp"
+
+namespace plait {
+
+/// Delayed acceptance (Christen and Fox, 2005), as a proposal. A candidate must first pass a
+/// Metropolis test on the approximate posterior. That move is reversible for the approximation, so
+/// its correction is the approximation's ratio, inverted, and the chain around it stays exact.
+class DelayedAcceptance final : public Implements<Proposal> {
+ public:
+  DelayedAcceptance(std::unique_ptr<Proposal> proposal, const Prior& prior,
+                    ApproximateLikelihood& approximation)
+      : proposal_(std::move(proposal)),
+        prior_(prior),
+        approximation_(approximation),
+        candidate_(prior) {}
+
+  /// -infinity if the candidate fails the test.
+  double propose(View<const double> current, Random& random, View<double> proposed) override {
+    const double log_correction = proposal_->propose(current, random, proposed);
+    for (std::size_t k = 0; k < proposed.size(); ++k) candidate_.position[k] = proposed[k];
+    if (!candidate_.constrain(prior_)) return -infinity;
+    last_ = log_target(candidate_);
+    const double log_ratio = last_ - current_ + log_correction;
+    return metropolis_accept(log_ratio, random) ? log_correction - log_ratio : -infinity;
+  }
+
+  /// A step on the approximate posterior alone, which leaves the point without an estimate.
+  bool scout(Point& current, Random& random) {
+    if (propose(current.position, random, candidate_.position) == -infinity) return false;
+    std::swap(current, candidate_);
+    accept();
+    return true;
+  }
+
+  /// The chain is at `point`, which no test led to.
+  void start_at(const Point& point) { current_ = last_ = log_target(point); }
+
+  /// The chain has moved to the last candidate.
+  void accept() { current_ = last_; }
+
+  void set_dimension(std::size_t dimension) override { proposal_->set_dimension(dimension); }
+  void adapt(const Step& step, const Outcome& outcome) override { proposal_->adapt(step, outcome); }
+  void checkpoint(Archive& archive) override { proposal_->checkpoint(archive); }
+  void checkpoint_test(Archive& archive) { exchange(archive, "current", current_); }
+
+ private:
+  double log_target(const Point& point) {
+    return point.log_prior + approximation_.approximate(point.parameters);
+  }
+
+  std::unique_ptr<Proposal> proposal_;
+  const Prior& prior_;
+  ApproximateLikelihood& approximation_;
+  Point candidate_;
+  double current_ = 0;  ///< The approximate log-posterior at the chain's point.
+  double last_ = 0;     ///< The same at the last candidate.
+};
+
+}  // namespace plait

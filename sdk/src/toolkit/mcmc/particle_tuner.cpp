@@ -1,0 +1,111 @@
+#include "plait/toolkit/mcmc/particle_tuner.hpp"
+
+#include <sstream>
+
+#include "plait/options.hpp"
+#include "plait/toolkit/start.hpp"
+
+namespace plait {
+namespace {
+
+/// Until here the chain is only looking for the posterior, and need not be exact.
+bool is_early(const Step& step) { return step.iteration < step.warmup / 2; }
+
+std::string two_digits(double value) {
+  std::ostringstream text;
+  text.precision(value < 100 ? 2 : 6);
+  text << value;
+  return text.str();
+}
+
+}  // namespace
+
+ParticleTuner::ParticleTuner(Context& context, Filter& filter, Estimate estimate)
+    : context_(context),
+      filter_(filter),
+      estimate_(std::move(estimate)),
+      target_(Options(context)["target_variance"].number()),
+      most_(Options(context)["max_particles"].count()),
+      centre_(context.problem().prior->dimension()) {}
+
+bool ParticleTuner::prepare(const Step& step, const Point& current, Random& random) {
+  const std::size_t last = step.warmup * 4 / 5;
+  if (filter_.particles() == 0 || step.iteration > last) return false;
+  // Weights that grow with time forget the way in from the start.
+  const double gain = 2.0 / static_cast<double>(++centre_count_ + 1);
+  for (std::size_t k = 0; k < centre_.size(); ++k) {
+    centre_[k] += gain * (current.position[k] - centre_[k]);
+  }
+  if (step.iteration == last || step.iteration == step.warmup / 2 ||
+      step.iteration == step.warmup / 4) {
+    Point centre = current;
+    centre.position = centre_;
+    if (!centre.constrain(*context_.problem().prior)) centre = current;
+    tune(centre, step.iteration == last, random);
+    if (step.iteration == step.warmup / 4) centre_count_ = 0;
+    return true;
+  }
+  constexpr std::size_t patience = 6;
+  if (!is_early(step) || rejections_ < patience) return false;
+  rejections_ = 0;
+  return true;
+}
+
+void ParticleTuner::tune(const Point& centre, bool last, Random& random) {
+  // The variance falls like 1/N only once it is small, so a large change is measured again.
+  constexpr double largest_change = 8;
+  for (int round = 0; round < (last ? 4 : 1); ++round) {
+    const auto before = static_cast<double>(filter_.particles());
+    variance_ = measure(centre.parameters, last ? 100 : 30, random);
+    const double factor = std::clamp(variance_ / target_, 1 / largest_change, largest_change);
+    const std::size_t wanted = padded(static_cast<std::size_t>(std::ceil(before * factor)));
+    if (!filter_.suggest_particles(std::min(wanted, most_))) break;
+    const double change = static_cast<double>(filter_.particles()) / before;
+    variance_ /= change;
+    if (change > 0.5 && change < 2) break;
+  }
+  if (!last) return;
+  context_.note("particles", std::to_string(filter_.particles()).c_str());
+  context_.note("log-likelihood variance", two_digits(variance_).c_str());
+  if (variance_ > std::max(4.0, 2 * target_)) {
+    context_.warn(
+        "The log-likelihood estimate is very noisy, so the chains will stick. Use more particles "
+        "(sampler.particles or sampler.max_particles), or a better filter.");
+  }
+}
+
+/// Half the mean squared change from one estimate to the next, which is what an acceptance ratio
+/// feels. For independent estimates it is their variance.
+double ParticleTuner::measure(View<const double> parameters, std::size_t runs,
+                              Random& random) const {
+  // An impossible estimate counts as a large fall: it asks for more particles, but not for all.
+  constexpr double impossible_change = 32;
+  const auto estimate = [&](bool first) {
+    return estimate_ ? estimate_(parameters, first, random) : filter_.run({parameters}, random);
+  };
+  double before = estimate(true);
+  double sum = 0;
+  for (std::size_t run = 0; run < runs; ++run) {
+    const double after = estimate(before == -infinity);
+    const double change = after - before;
+    sum += std::isfinite(change) ? change * change : impossible_change;
+    before = after;
+  }
+  return sum / static_cast<double>(2 * runs);
+}
+
+double ParticleTuner::ceiling(const Step& step) const {
+  if (filter_.particles() == 0) return 1;
+  // 2 Phi(-s / sqrt 2). Fresh estimates keep the rate from falling far while it is early.
+  return std::max(std::erfc(std::sqrt(variance_) / 2), is_early(step) ? 0.4 : 1e-3);
+}
+
+void ParticleTuner::checkpoint(Archive& archive) {
+  checkpoint_particles(archive, filter_);
+  exchange(archive, "variance", variance_);
+  exchange(archive, "centre", View<double>(centre_));
+  exchange(archive, "centre_count", centre_count_);
+  exchange(archive, "rejections", rejections_);
+}
+
+}  // namespace plait
