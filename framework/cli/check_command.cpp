@@ -35,6 +35,7 @@ ExitStatus check(const Arguments& arguments) {
     if (arguments.has("calibrate") && !findings.has_fault())
       calibrate(prepared, job, plan, replicates, findings);
     print(findings, prepared);
+    for (const std::string& warning : prepared.messages().warnings) print_warning(warning);
   });
   return findings.has_fault() ? ExitStatus::failed : ExitStatus::done;
 }

@@ -33,6 +33,7 @@ void invent_times(Series::Content& content, std::size_t steps) {
 /// file need exist only if it holds covariates.
 std::unique_ptr<Series> blank_series(DataOptions options, std::size_t steps) {
   options.may_lack_observations = true;
+  options.fill.reset();
   const bool holds_covariates =
       !options.covariate_file && !(options.covariates.empty() && options.model_covariates.empty());
   const bool keeps_time =

@@ -83,7 +83,7 @@ void Calendar::find_months(View<const double> times) {
 
 /// One weekend is evidence enough. Other days must be passed over several times.
 void Calendar::find_closed_days(View<const double> times, bool dates) {
-  constexpr double fewest_weeks = 4;
+  constexpr std::size_t fewest_weeks = 4;
   std::bitset<7> open;
   for (const double time : times) {
     if (!dates && time != std::floor(time)) return;
@@ -91,7 +91,7 @@ void Calendar::find_closed_days(View<const double> times, bool dates) {
   }
   const double span = times[times.size() - 1] - times[0];
   const double to_saturday = static_cast<double>((9 - day_of_week(times[0])) % 7);
-  if (span >= 7 * fewest_weeks) {
+  if (span >= 7 * fewest_weeks && times.size() >= fewest_weeks * open.count()) {
     closed_ = ~open;
   } else if (dates && spacing_ <= 3 && (open & weekend).none() && span > to_saturday) {
     closed_ = weekend;

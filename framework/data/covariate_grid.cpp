@@ -28,6 +28,7 @@ Series::Content read_covariate_file(const DataOptions& options) {
 CovariateGrid::CovariateGrid(const DataOptions& options) {
   Series::Content content = read_covariate_file(options);
   source_ = std::move(content.source);
+  warnings_ = std::move(content.warnings);
   times_ = std::move(content.times);
   values_ = std::move(content.observations);
   dates_ = content.dates;

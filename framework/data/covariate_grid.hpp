@@ -23,6 +23,7 @@ class CovariateGrid final : public CovariateTable {
 
   /// As a job that reads the same table would give it.
   const DataOptions& source() const { return source_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
   double first_time() const { return times_.front(); }
   bool has_dates() const { return dates_; }
 
@@ -32,6 +33,7 @@ class CovariateGrid final : public CovariateTable {
   [[noreturn]] void refuse(double time) const;
 
   DataOptions source_;
+  std::vector<std::string> warnings_;
   std::vector<double> times_;
   std::vector<double> values_;  ///< Row after row.
   bool dates_ = false;

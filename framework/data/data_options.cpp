@@ -136,8 +136,8 @@ void rethrow_for_covariate_file(const std::exception& error) {
 DataOptions parse_data_options(const Json& json, const fs::path& folder) {
   if (json.is_string()) return parse_data_options(Json{{"file", json}}, folder);
   check_keys(json, "data",
-             table_keys({"covariates", "start", "from", "to", "format", "transform", "scale",
-                         "demean", "sequence", "rows_per_individual", "leading_columns"}));
+             table_keys({"covariates", "start", "fill", "from", "to", "format", "transform",
+                         "scale", "demean", "sequence", "rows_per_individual", "leading_columns"}));
   DataOptions options = parse_table_options(json, folder);
   const Json covariates = json.value("covariates", Json::array());
   if (covariates.is_object()) {
@@ -147,6 +147,7 @@ DataOptions parse_data_options(const Json& json, const fs::path& folder) {
     options.covariates = as_texts(covariates, "data.covariates");
   }
   options.start = given_time(json, "start", options.dates);
+  if (is_given(json, "fill")) options.fill = as_flag(json["fill"], "data.fill");
   options.from = given_time(json, "from", options.dates);
   options.to = given_time(json, "to", options.dates);
   options.format = choice(json, "format", {"table", "fasta", "structure", "genotypes"});
@@ -183,6 +184,7 @@ Json to_json(const DataOptions& options) {
   add("decimal", !options.decimal.empty(), options.decimal);
   add("dates", !options.dates.empty(), options.dates);
   add("missing", !options.missing.empty(), options.missing);
+  add("fill", options.fill.has_value(), options.fill.value_or(false));
   add("sort", options.sort, true);
   add("transform", !options.transform.empty(), options.transform);
   add("scale", options.scale != 1, options.scale);

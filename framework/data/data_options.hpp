@@ -29,7 +29,8 @@ struct DataOptions {
   std::shared_ptr<const DataOptions> covariate_file;
   std::string interpolation;  ///< Of a covariate file: "linear" or "constant".
   std::optional<GivenTime> start;
-  std::string hash;  ///< If it is set, the file must have it.
+  std::optional<bool> fill;  ///< Whether absent times become rows with nothing observed.
+  std::string hash;          ///< If it is set, the file must have it.
 
   LayoutOptions layout;
   std::string decimal;               ///< "." or ",".

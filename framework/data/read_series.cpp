@@ -32,6 +32,7 @@ const DataOptions& timeless(const DataOptions& options) {
   };
   refuse(!options.covariates.empty() || options.covariate_file, "data.covariates");
   refuse(options.start.has_value(), "data.start");
+  refuse(options.fill == true, "data.fill");
   refuse(options.from || options.to, options.from ? "data.from" : "data.to");
   refuse(!options.where.empty(), "data.where");
   return options;

@@ -8,6 +8,7 @@
 
 #include "framework/data/cells.hpp"
 #include "framework/data/columns.hpp"
+#include "framework/data/missing_codes.hpp"
 #include "framework/data/readers.hpp"
 #include "framework/data/roles.hpp"
 #include "framework/data/times.hpp"
@@ -62,6 +63,46 @@ std::vector<std::string> find_labels(const TextTable& table, const Roles& roles,
   return {words.begin(), words.end()};
 }
 
+/// `values` has these columns of the table, row after row.
+void warn_of_codes(const TextTable& table, const std::vector<std::size_t>& columns,
+                   const std::vector<double>& values, bool observed, Series::Content& content) {
+  constexpr std::size_t most_warnings = 3;
+  std::vector<double> column(table.rows());
+  for (std::size_t k = 0; k < columns.size() && content.warnings.size() < most_warnings; ++k) {
+    for (std::size_t row = 0; row < column.size(); ++row)
+      column[row] = values[row * columns.size() + k];
+    for (const double code : suspected_codes(column)) {
+      const auto first =
+          static_cast<std::size_t>(std::find(column.begin(), column.end(), code) - column.begin());
+      content.warnings.push_back(fmt::format(
+          R"({} in column "{}" (line {}; {} in all) looks like a code for a missing value, but is taken as data. If it is one, {}.)",
+          code, shorten(table.header()[columns[k]]), table.line(first),
+          std::count(column.begin(), column.end(), code),
+          observed ? fmt::format("set data.missing to {}", code)
+                   : "put a value in its place: a covariate may not be missing"));
+    }
+  }
+}
+
+/// What the reader decided that the user should know.
+void add_notes(const TextTable& table, const Roles& roles, Series::Content& content) {
+  if (const std::size_t titles = table.layout().titles; titles > 0) {
+    content.notes.push_back(
+        fmt::format("passed over {} line{} of titles", titles, titles > 1 ? "s" : ""));
+  }
+  if (table.layout().header.empty()) {
+    content.notes.push_back(roles.time ? "no header, and the time is " + *content.source.time
+                                       : "no header");
+  }
+  const auto is_nan = [](double value) { return std::isnan(value); };
+  const auto gaps = std::count_if(content.observations.begin(), content.observations.end(), is_nan);
+  if (gaps > 0) content.notes.push_back(fmt::format("{} missing", gaps));
+  if (!content.numeric) return;
+  warn_of_codes(table, roles.observed, content.observations, content.source.interpolation.empty(),
+                content);
+  warn_of_codes(table, roles.covariates, content.covariates, false, content);
+}
+
 }  // namespace
 
 Series::Content read_table(TextTable table, DataOptions options) {
@@ -104,19 +145,9 @@ Series::Content read_table(TextTable table, DataOptions options) {
     for (const std::size_t k : roles.observed) content.observations.push_back(observation(row, k));
     for (const std::size_t k : roles.covariates) content.covariates.push_back(covariate(row, k));
   }
-  if (const std::size_t titles = table.layout().titles; titles > 0) {
-    content.notes.push_back(
-        fmt::format("passed over {} line{} of titles", titles, titles > 1 ? "s" : ""));
-  }
-  if (table.layout().header.empty()) {
-    content.notes.push_back(roles.time ? "no header, and the time is " + *options.time
-                                       : "no header");
-  }
-  const auto is_nan = [](double value) { return std::isnan(value); };
-  const auto gaps = std::count_if(content.observations.begin(), content.observations.end(), is_nan);
-  if (gaps > 0) content.notes.push_back(fmt::format("{} missing", gaps));
   content.source = std::move(options);
   content.numeric = labels.empty();
+  add_notes(table, roles, content);
   if (content.numeric && !content.columns.empty()) transform(content);
   if (!roles.time) {
     content.times.resize(content.columns.empty()

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "framework/data/dates.hpp"
+#include "framework/data/spacing.hpp"
 #include "framework/data/times.hpp"
 
 namespace plait::host {
@@ -51,6 +52,7 @@ void clear_observations(Series::Content& content) {
 
 std::unique_ptr<Series> make_series(Series::Content content) {
   if (content.source.start) add_start_row(content);
+  if (content.source.fill == true) fill_absent_rows(content);
   if (content.source.covariate_file) {
     if (!content.grid) content.grid = std::make_shared<CovariateGrid>(content.source);
     content.source.covariate_file = std::make_shared<DataOptions>(content.grid->source());
@@ -86,8 +88,10 @@ std::string Series::time_label(std::size_t row) const {
 }
 
 std::string Series::row_hint(const std::string& message) const {
-  if (!content_.has_start_row || message.find("(row ") == std::string::npos) return "";
-  return "\nRow 1 is that of data.start, so the data's first row is row 2.";
+  if (message.find("(row ") == std::string::npos) return "";
+  if (source().fill == true) return "\nThe rows are counted with those that data.fill added.";
+  return content_.has_start_row ? "\nRow 1 is that of data.start, so the data's first row is row 2."
+                                : "";
 }
 
 }  // namespace plait::host

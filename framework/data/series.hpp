@@ -24,7 +24,8 @@ class Series {
     std::vector<std::string> labels;            ///< See `Data::labels`.
     bool numeric = false;  ///< Whether the observations are quantities, not labels or alleles.
     std::vector<std::string> notes;  ///< What the reader decided that the user should know.
-    std::string unsaved;             ///< The bytes, if they came from a pipe and are in no file.
+    std::vector<std::string> warnings;
+    std::string unsaved;  ///< The bytes, if they came from a pipe and are in no file.
 
     /// The times without that of `data.start`.
     View<const double> row_times() const {
@@ -66,8 +67,8 @@ Series::Content parse_series(std::string bytes, DataOptions options);
 /// Makes the labels and the observations fit new times, at which nothing is observed.
 void clear_observations(Series::Content& content);
 
-/// Completes the rows of a file: adds that of `data.start`, and the values of a covariate file,
-/// which it reads unless `content.grid` is set. Throws `InputError`.
+/// Completes the rows of a file: adds those of `data.start` and `data.fill`, and the values of a
+/// covariate file, which it reads unless `content.grid` is set. Throws `InputError`.
 std::unique_ptr<Series> make_series(Series::Content content);
 
 }  // namespace plait::host

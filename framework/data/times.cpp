@@ -33,6 +33,12 @@ std::vector<std::size_t> rows_in_span(const std::vector<double>& times, bool dat
   return rows;
 }
 
+/// The end of a piece of advice. A table of covariates cannot do without its times.
+std::string or_without_time(const DataOptions& options) {
+  return options.interpolation.empty() ? ", or set data.time to null to take the rows as they come."
+                                       : ".";
+}
+
 void check_order(const TextTable& table, std::size_t column, const std::vector<double>& times,
                  const DataOptions& options) {
   for (std::size_t row = 1; row < times.size(); ++row) {
@@ -40,11 +46,9 @@ void check_order(const TextTable& table, std::size_t column, const std::vector<d
     const bool repeated = times[row] == times[row - 1];
     table.fail(
         row, column,
-        fmt::format("is {} the time on line {}. {}{}.", repeated ? "the same as" : "earlier than",
+        fmt::format("is {} the time on line {}. {}{}", repeated ? "the same as" : "earlier than",
                     table.line(row - 1), repeated ? "Remove one" : "Set data.sort to true",
-                    options.interpolation.empty()
-                        ? ", or set data.time to null to take the rows as they come"
-                        : ""));
+                    or_without_time(options)));
   }
 }
 
@@ -63,8 +67,7 @@ void read_times(TextTable& table, std::size_t column, const NumberReader& number
   for (std::size_t row = times.size(); row < table.rows(); ++row) {
     if (row == 0 && is_word(table.cell(row, column))) {
       table.fail(row, column,
-                 "is neither a number nor a date. Correct it, or set data.time to "
-                 "null to take the rows as they come.");
+                 "is neither a number nor a date. Correct it" + or_without_time(options));
     }
     times.push_back(numbers.number(row, column));
   }

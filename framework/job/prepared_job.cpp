@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <deque>
 #include <nlohmann/json.hpp>
 #include <random>
 
 #include "framework/data/data_options.hpp"
 #include "framework/job/resolver.hpp"
+#include "framework/job/unread_inputs.hpp"
 #include "framework/support/text.hpp"
 #include "plait/abi/draft/model_text.hpp"
 
@@ -69,6 +71,11 @@ DataOptions data_options_of(const Registry& registry, const JobFile& job) {
   return options;
 }
 
+PreparedJob::PreparedJob(const Registry& registry, const JobFile& job)
+    : PreparedJob(registry, job, read_data(registry, job)) {
+  review_inputs();
+}
+
 PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
                          std::unique_ptr<Series> series)
     : registry_(registry),
@@ -76,8 +83,12 @@ PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
       resolved_(std::make_shared<Json>()),
       seed_(seed_of(job.json())),
       choice_(registry, job_),
-      series_(series ? std::move(series) : read_data(registry, job_)),
+      series_(std::move(series)),
       factory_(registry, series_->content().grid.get()) {
+  make_model();
+}
+
+void PreparedJob::make_model() {
   Json& resolved = *resolved_;
   resolved["format_version"] = JobFile::format_version;
   resolved["model"] = *choice_.resolved;
@@ -87,12 +98,40 @@ PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
   model_ = factory_.make<Model>(resolved["model"], "model", problem_);
   check_columns();
   prior_ = std::make_unique<JobPrior>(model_->info().parameters,
-                                      job.json().value("parameters", Json::object()));
+                                      job_.json().value("parameters", Json::object()));
   resolved["parameters"] = prior_->resolved();
   problem_.model = model_.get();
   problem_.prior = prior_.get();
   const std::vector<std::string>& notes = series_->content().notes;
   if (!notes.empty()) factory_.messages().note("data", join(notes, "; "));
+  for (const std::string& warning : series_->content().warnings) factory_.messages().warn(warning);
+  if (const auto& grid = series_->content().grid) {
+    for (const std::string& warning : grid->warnings()) factory_.messages().warn(warning);
+  }
+}
+
+void PreparedJob::review_inputs() {
+  std::deque<PluginFactory> factories;
+  const auto remake = [&](const Data& data, const CovariateTable* table) {
+    return factories.emplace_back(registry_, table)
+        .make<Model>(resolved()["model"], "model",
+                     {.data = &data, .model_name = problem_.model_name});
+  };
+  UnevenGaps gaps = series_->source().fill ? UnevenGaps() : find_uneven_gaps(series_->content());
+  // A job with a hash is that of a run, whose rows must stay as they were.
+  const bool recorded = job_.json()["data"].contains("hash");
+  if (gaps.plainly_absent && !recorded && InputProbe(problem_, *series_, remake).counts_rows()) {
+    Series::Content content = series_->content();
+    content.source.fill = true;
+    fill_absent_rows(content);
+    prior_.reset();
+    model_.reset();
+    series_ = std::make_unique<Series>(std::move(content));
+    factory_.messages() = {};
+    make_model();
+    gaps = {};
+  }
+  InputProbe(problem_, *series_, remake).warn(gaps, factory_.messages());
 }
 
 void PreparedJob::check_columns() const {

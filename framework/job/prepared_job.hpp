@@ -28,9 +28,10 @@ DataOptions data_options_of(const Registry& registry, const JobFile& job);
 /// Every function throws an `InputError` whose message starts with a location in the job.
 class PreparedJob {
  public:
-  /// A `series` of the caller's own stands in place of the job's.
-  PreparedJob(const Registry& registry, const JobFile& job,
-              std::unique_ptr<Series> series = nullptr);
+  PreparedJob(const Registry& registry, const JobFile& job);
+
+  /// With a series of the caller's own in place of the job's.
+  PreparedJob(const Registry& registry, const JobFile& job, std::unique_ptr<Series> series);
 
   /// Checks the sampler, and completes `resolved()`.
   Plan plan();
@@ -53,6 +54,9 @@ class PreparedJob {
   const Json& resolved() const { return *resolved_; }
 
  private:
+  void make_model();
+  /// Warns of what the model does not read, or adds the rows that it needs.
+  void review_inputs();
   void check_columns() const;
 
   const Registry& registry_;

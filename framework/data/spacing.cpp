@@ -1,0 +1,124 @@
+#include "framework/data/spacing.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "framework/data/calendar.hpp"
+#include "framework/data/dates.hpp"
+#include "framework/support/limits.hpp"
+
+namespace plait::host {
+namespace {
+
+/// Of a step. Months that are written as fractions of a year differ by a tenth.
+constexpr double step_tolerance = 0.25;
+
+bool is_about(double steps, double whole) { return std::abs(steps - whole) <= step_tolerance; }
+bool is_whole(double steps) { return is_about(steps, std::max(std::round(steps), 1.0)); }
+
+/// The steps from the row before to each row; 1 for the first.
+std::vector<double> steps_to_rows(const Series::Content& content, const Calendar& calendar) {
+  std::vector<double> steps(content.times.size(), 1.0);
+  for (std::size_t row = 1; row < steps.size() && content.row_times().size() > 1; ++row) {
+    steps[row] = calendar.steps_between(content.times[row - 1], content.times[row]);
+  }
+  return steps;
+}
+
+double share_of(const std::vector<double>& steps, double whole) {
+  const auto count =
+      std::count_if(steps.begin(), steps.end(), [&](double each) { return is_about(each, whole); });
+  return static_cast<double>(count) / static_cast<double>(steps.size());
+}
+
+/// In any unit of time, about a fifth of the gaps between working days are three steps.
+bool has_weekends(const std::vector<double>& steps) {
+  return steps.size() >= 15 && share_of(steps, 1) > 0.7 && share_of(steps, 3) > 0.12;
+}
+
+/// Other times jump where nothing is absent: 202052 and 2020.4 at a new year, and hours at night.
+bool counts_steps(const Series::Content& content, const Calendar& calendar) {
+  if (content.dates) return calendar.after(content.times.back(), 1) >= content.times.back() + 1;
+  return std::all_of(content.times.begin(), content.times.end(),
+                     [](double time) { return time == std::floor(time) && time < 10'000; });
+}
+
+bool is_differenced(const DataOptions& options) {
+  return options.transform == "difference" || options.transform == "log-return";
+}
+
+void append_row(std::vector<double>& to, const std::vector<double>& from, std::size_t row,
+                std::size_t width) {
+  to.insert(to.end(), from.data() + row * width, from.data() + (row + 1) * width);
+}
+
+}  // namespace
+
+UnevenGaps find_uneven_gaps(const Series::Content& content) {
+  constexpr double longest_holiday = 12;
+  constexpr double most_growth = 10;
+  const Calendar calendar(content.row_times(), content.dates);
+  const std::vector<double> steps = steps_to_rows(content, calendar);
+  const bool working_days = calendar.has_working_days() || has_weekends(steps);
+  UnevenGaps gaps = {.fillable = std::all_of(steps.begin(), steps.end(), is_whole)};
+  double total = 0;
+  for (std::size_t row = 0; row < steps.size(); ++row) {
+    total += steps[row];
+    if (working_days ? steps[row] <= longest_holiday : is_about(steps[row], 1)) continue;
+    ++gaps.count;
+    if (std::abs(std::log(steps[row])) > std::abs(std::log(gaps.worst_steps))) {
+      gaps.worst = row;
+      gaps.worst_steps = steps[row];
+    }
+  }
+  const auto is_exact = [](double each) { return each == std::round(each); };
+  gaps.plainly_absent =
+      gaps.count > 0 && gaps.fillable && std::all_of(steps.begin(), steps.end(), is_exact) &&
+      !working_days && counts_steps(content, calendar) && share_of(steps, 1) > 2.0 / 3 &&
+      total <= std::min<double>(most_growth * static_cast<double>(steps.size()), limits::rows) &&
+      content.source.covariates.empty() && !is_differenced(content.source);
+  return gaps;
+}
+
+void fill_absent_rows(Series::Content& content) {
+  const Calendar calendar(content.row_times(), content.dates);
+  const std::vector<double> steps = steps_to_rows(content, calendar);
+  const std::size_t width = content.columns.size();
+  std::vector<double> times;
+  std::vector<double> observations;
+  std::vector<double> covariates;
+  for (std::size_t row = 0; row < steps.size(); ++row) {
+    const bool too_many = static_cast<double>(times.size()) + steps[row] > limits::rows;
+    if (too_many || !is_whole(steps[row])) {
+      fail_at("data.fill", fmt::format("the gap before {} is {:.3g} of the usual steps, so {}. "
+                                       "Remove data.fill, or correct the time.",
+                                       time_text(content.times[row], content.dates), steps[row],
+                                       too_many ? "there would be too many rows"
+                                                : "the rows are not on an even grid"));
+    }
+    const auto count = static_cast<std::size_t>(std::round(steps[row]));
+    for (std::size_t step = 1; step <= count; ++step) {
+      times.push_back(step < count ? calendar.after(content.times[row - 1], step)
+                                   : content.times[row]);
+      append_row(covariates, content.covariates, row, content.source.covariates.size());
+      // A difference across a gap is not that of one step.
+      if (step < count || (count > 1 && is_differenced(content.source))) {
+        observations.insert(observations.end(), width, not_a_number);
+      } else {
+        append_row(observations, content.observations, row, width);
+      }
+    }
+  }
+  if (const std::size_t added = times.size() - steps.size(); added > 0) {
+    content.notes.push_back(
+        fmt::format("{} absent time{} taken as missing (data.fill)", added, added > 1 ? "s" : ""));
+  }
+  content.times = std::move(times);
+  clear_observations(content);
+  content.observations = std::move(observations);
+  content.covariates = content.grid ? content.grid->at(content.times, content.dates) : covariates;
+}
+
+}  // namespace plait::host

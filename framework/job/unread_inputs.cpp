@@ -1,0 +1,180 @@
+#include "framework/job/unread_inputs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "framework/check/cloud.hpp"
+#include "framework/support/text.hpp"
+#include "plait/abi/model.hpp"
+#include "plait/abi/prior.hpp"
+
+namespace plait::host {
+namespace {
+
+/// A few particles that move through a model's rows, and are weighed but never resampled.
+class Trace {
+ public:
+  static constexpr std::size_t particles = 16;
+
+  Trace(const Model& model, std::vector<double> parameters)
+      : model_(model),
+        values_(std::move(parameters)),
+        states_(model.info().states.size(), particles) {
+    values_.resize(values_.size() + model.info().derived);
+  }
+
+  bool is_possible() { return model_.derive(values_); }
+
+  /// The new states, and their log-densities if the row is observed.
+  std::vector<double> advance(const Row& row, const Cloud& noise) {
+    const Cloud previous = states_;
+    const Parameters parameters = {values_.data(), 0};
+    Cloud densities(1, particles);
+    if (row.index == 0) model_.initial(parameters, row, noise, states_.block());
+    if (row.index > 0) model_.transition(parameters, row, previous, noise, states_.block());
+    if (row.observed) model_.observation_log_density(parameters, row, states_, densities[0]);
+    std::vector<double> outputs(densities[0], densities[0] + particles);
+    for (std::size_t k = 0; k < states_.components(); ++k) {
+      outputs.insert(outputs.end(), states_[k], states_[k] + particles);
+    }
+    return outputs;
+  }
+
+ private:
+  const Model& model_;
+  std::vector<double> values_;
+  Cloud states_;
+};
+
+/// Whether two models gave the same numbers, at several draws of the parameters. NaN is never the
+/// same, since it could hide a difference.
+bool behave_alike(const Problem& one, const Model& other, View<const Row> other_rows) {
+  constexpr std::size_t wanted_draws = 3;
+  constexpr std::size_t most_tries = 30;
+  Random random = {0};
+  std::vector<double> position(one.prior->dimension());
+  std::vector<double> parameters(one.prior->terms().size());
+  const ModelInfo& info = other.info();
+  std::size_t draws = 0;
+  for (std::size_t tries = 0; tries < most_tries && draws < wanted_draws; ++tries) {
+    one.prior->draw_start(random, position);
+    if (one.prior->constrain(position, parameters) == -infinity) continue;
+    Trace first(*one.model, parameters);
+    Trace second(other, parameters);
+    if (!first.is_possible() || !second.is_possible()) continue;
+    for (const Row& row : one.data->rows) {
+      const Cloud noise = Cloud::normal(row.index == 0 ? info.initial_noise : info.transition_noise,
+                                        Trace::particles, random);
+      if (first.advance(row, noise) != second.advance(other_rows[row.index], noise)) return false;
+    }
+    ++draws;
+  }
+  return draws > 0;
+}
+
+bool have_one_shape(const ModelInfo& one, const ModelInfo& other) {
+  const auto same_size = [](const Parameter& left, const Parameter& right) {
+    return left.size == right.size;
+  };
+  return std::equal(one.parameters.begin(), one.parameters.end(), other.parameters.begin(),
+                    other.parameters.end(), same_size) &&
+         one.initial_noise == other.initial_noise && one.transition_noise == other.transition_noise;
+}
+
+/// A table in which one covariate has one value throughout.
+class PinnedTable final : public CovariateTable {
+ public:
+  PinnedTable(const CovariateTable* table, std::size_t column, double value)
+      : table_(table), column_(column), value_(value) {}
+
+  void at(double time, double* values) const override {
+    table_->at(time, values);
+    values[column_] = value_;
+  }
+
+ private:
+  const CovariateTable* table_;
+  std::size_t column_;
+  double value_;
+};
+
+}  // namespace
+
+/// A model that fails on the changed rows has read them. Its own faults are for the run to report.
+bool InputProbe::ignores(const std::function<void(Row&)>& change,
+                         const CovariateTable* table) const {
+  std::vector<Row> rows(problem_.data->rows.begin(), problem_.data->rows.end());
+  std::for_each(rows.begin(), rows.end(), change);
+  Data data = *problem_.data;
+  data.rows = rows;
+  try {
+    const std::unique_ptr<Model> model = remake_(data, table);
+    return have_one_shape(problem_.model->info(), model->info()) &&
+           behave_alike(problem_, *model, rows);
+  } catch (...) {
+    return false;
+  }
+}
+
+bool InputProbe::counts_rows() const {
+  const std::vector<double>& times = series_.content().times;
+  const double gap = (times.back() - times.front()) / static_cast<double>(times.size());
+  return ignores(
+      [&](Row& row) {
+        row.time = times.front() + gap * static_cast<double>(row.index);
+        row.elapsed = row.index > 0 ? gap : 0;
+      },
+      series_.content().grid.get());
+}
+
+/// It is set to its least and its greatest value, since any other might be no valid one, as for an
+/// index. So a covariate that never changes cannot be tested.
+bool InputProbe::ignores_covariate(std::size_t column) const {
+  const View<const Row> rows = problem_.data->rows;
+  const auto [least, greatest] =
+      std::minmax_element(rows.begin(), rows.end(), [&](const Row& left, const Row& right) {
+        return left.covariates[column] < right.covariates[column];
+      });
+  const auto ignores_value = [&](double value) {
+    std::vector<double> covariates = series_.content().covariates;
+    const PinnedTable table(series_.content().grid.get(), column, value);
+    return ignores(
+        [&](Row& row) {
+          double* const own = &covariates[row.index * problem_.data->covariates.size()];
+          own[column] = value;
+          row.covariates = own;
+        },
+        series_.content().grid ? &table : nullptr);
+  };
+  return least->covariates[column] < greatest->covariates[column] &&
+         ignores_value(least->covariates[column]) && ignores_value(greatest->covariates[column]);
+}
+
+void InputProbe::warn(const UnevenGaps& gaps, Messages& messages) const {
+  constexpr std::size_t most_covariates = 64;
+  const Data& data = *problem_.data;
+  if (std::none_of(data.rows.begin(), data.rows.end(), [](const Row& row) { return row.observed; }))
+    return;
+  std::vector<std::string> unread;
+  for (std::size_t k = 0; k < std::min(data.covariates.size(), most_covariates); ++k) {
+    if (ignores_covariate(k)) unread.push_back(fmt::format("\"{}\"", shorten(data.covariates[k])));
+  }
+  if (!unread.empty()) {
+    messages.warn(fmt::format(
+        R"(Nothing in model "{}" changes with the covariate{} {}. Use a model that reads {}, or take {} out of data.covariates.)",
+        problem_.model_name, unread.size() > 1 ? "s" : "", join(unread),
+        unread.size() > 1 ? "them" : "it", unread.size() > 1 ? "them" : "it"));
+  }
+  if (gaps.count == 0 || !ignores([](Row& row) { row.elapsed /= 2; }, series_.content().grid.get()))
+    return;
+  messages.warn(fmt::format(
+      R"(The rows are unevenly spaced, but model "{}" ignores the time between them, and takes one step for each. From {} to {} is {:.3g} times the usual gap ({} in all). Set data.fill to {}false to accept this.)",
+      problem_.model_name, series_.time_label(gaps.worst - 1), series_.time_label(gaps.worst),
+      gaps.worst_steps,
+      gaps.count == 1 ? "1 uneven gap" : fmt::format("{} uneven gaps", gaps.count),
+      gaps.fillable ? "true to take the absent times as missing, or to " : ""));
+}
+
+}  // namespace plait::host
