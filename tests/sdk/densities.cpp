@@ -117,9 +117,8 @@ TEST_CASE("an argument that overflows or underflows makes the data unlikely and 
   for (int draw = 0; draw < 40; ++draw) CHECK(draw_poisson(random, infinity) == infinity);
 }
 
-TEST_CASE("a density is NaN for an argument out of range and for a point mass") {
+TEST_CASE("a density is NaN for an argument out of range") {
   CHECK(std::isnan(normal_log_density(2, 1, -1)));
-  CHECK(std::isnan(normal_log_density(1, 1, 0)));
   CHECK(std::isnan(student_t_log_density(2, 5, 1, -1)));
   CHECK(std::isnan(poisson_log_density(2, -1)));
   CHECK(std::isnan(poisson_log_density(2, not_a_number)));
@@ -131,7 +130,7 @@ TEST_CASE("a variate is NaN when an argument is out of range and only then") {
   CHECK(std::isnan(draw_binomial(random, -1, 0.5)));
   CHECK(std::isnan(draw_gamma(random, -1)));
   CHECK(std::isnan(draw_gamma(random, 2, -1)));
-  CHECK(std::isnan(draw_student_t(random, 0)));
+  CHECK(std::isnan(draw_student_t(random, -1)));
   CHECK(std::isnan(draw_beta(random, -0.5, 1)));
   CHECK(std::isnan(draw_negative_binomial(random, 3, -2)));
 

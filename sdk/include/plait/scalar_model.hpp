@@ -40,15 +40,13 @@ class ScalarModel final
   using Declared = Maths<double>;
 
   explicit ScalarModel(const Context& context) : runner_(context) {}
+  /// This one can also warn.
+  explicit ScalarModel(Context& context) : runner_(context) { Runner::check_gaps(context); }
 
   const Runner& runner() const { return runner_; }
 
   const ModelInfo& info() const override {
-    static constexpr ModelInfo declared = {.parameters = Declared::parameters,
-                                           .states = Declared::states,
-                                           .observations = Declared::observations,
-                                           .initial_noise = Runner::initial_noise,
-                                           .transition_noise = Runner::noise};
+    static constexpr ModelInfo declared = Runner::info(Runner::initial_noise, Runner::noise);
     return declared;
   }
 
@@ -77,11 +75,7 @@ class ScalarModel final
 
   void observation_log_density(const Parameters& parameters, const Row& when,
                                const ConstBlock& states, double* log_densities) const override {
-    runner_.each(
-        parameters, when, states.count, [=](const auto& maths, const Row& row, auto lanes) {
-          lanes.write(log_densities, maths.observation_log_density(
-                                         row, lanes.template read<Runner::states>(states)));
-        });
+    runner_.weigh(parameters, when, states, log_densities);
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "plait/abi/random.hpp"
+#include "plait/counters.hpp"
 #include "plait/math/pack.hpp"
 #include "plait/options.hpp"
 
@@ -104,6 +105,18 @@ class ScalarRunner {
     }
   }
 
+  static void check_gaps([[maybe_unused]] Context& context) {
+    if constexpr (requires { Declared::counters; }) warn_of_long_gap(context);
+  }
+
+  static constexpr ModelInfo info(std::size_t first_noise, std::size_t later_noise) {
+    return {.parameters = Declared::parameters,
+            .states = Declared::states,
+            .observations = Declared::observations,
+            .initial_noise = first_noise,
+            .transition_noise = later_noise};
+  }
+
   /// Calls `move(noise)`. For a simulator, the bits of one normal are the key of a stream, so the
   /// same noise still gives the same move.
   template <class Noise, class Move>
@@ -140,16 +153,22 @@ class ScalarRunner {
     return with_counters_reset(lanes.template read<states>(previous));
   }
 
+  /// The maths, with `value(k)` as parameter k.
+  template <class Real, class Value>
+  Maths<Real> with(Value value) const {
+    return [&]<std::size_t... k>(std::index_sequence<k...>) {
+      if constexpr (std::is_same_v<Settings, NoSettings>) {
+        return Maths<Real>{value(k)...};
+      } else {
+        return Maths<Real>{settings_, value(k)...};
+      }
+    }(std::make_index_sequence<Declared::parameters.size()>());
+  }
+
   /// The maths, with the parameters of the particles from `first`.
   template <class Real>
   Maths<Real> at(const Parameters& parameters, std::size_t first = 0) const {
-    return [&]<std::size_t... k>(std::index_sequence<k...>) {
-      if constexpr (std::is_same_v<Settings, NoSettings>) {
-        return Maths<Real>{load<Real>(parameters, k, first)...};
-      } else {
-        return Maths<Real>{settings_, load<Real>(parameters, k, first)...};
-      }
-    }(std::make_index_sequence<Declared::parameters.size()>());
+    return with<Real>([&](std::size_t k) { return load<Real>(parameters, k, first); });
   }
 
   /// Calls `body(maths, row, lanes)` until `count` particles are covered. `body` should hold copies
@@ -175,6 +194,14 @@ class ScalarRunner {
         body(at<Pack>(parameters, first), row, Lanes<Pack>{first});
       });
     }
+  }
+
+  void weigh(const Parameters& parameters, const Row& when, const ConstBlock& block,
+             double* log_densities) const {
+    each(parameters, when, block.count, [=](const auto& maths, const Row& row, auto lanes) {
+      lanes.write(log_densities,
+                  maths.observation_log_density(row, lanes.template read<states>(block)));
+    });
   }
 
  private:

@@ -41,7 +41,13 @@ inline Pack log(const Pack& x) {
   int sign = 0;
   return ::lgamma_r(x, &sign);
 }
-inline Pack log_gamma(const Pack& x) { return xsimd::lgamma(x); }
+[[gnu::const, gnu::noinline]] inline Pack log_gamma(Pack x) {
+  const auto is_far = x < Pack(-34.0);
+  if (!xsimd::any(is_far)) return xsimd::lgamma(x);
+  // Unless all the lanes are far below 0, xsimd 8 walks up from each of them in steps of 1.
+  return xsimd::select(is_far, xsimd::lgamma(xsimd::select(is_far, x, Pack(-34.5))),
+                       xsimd::lgamma(xsimd::select(is_far, Pack(1.0), x)));
+}
 
 /// Code on packs cannot branch on a value, so it computes both sides and selects.
 inline double select(bool condition, double yes, double no) { return condition ? yes : no; }
