@@ -26,7 +26,7 @@ fs::path Journal::file(std::size_t chain, const char* age) const {
   return folder_ / "checkpoints" / fmt::format("chain-{}{}.ckpt", chain + 1, age);
 }
 
-ChainState Journal::load(std::size_t chain, const fs::path& from) {
+ChainCheckpoint Journal::load(std::size_t chain, const fs::path& from) {
   Fields fields(read_file(from));
   if (const std::string key = changed_key(fields.text("job"), job_); !key.empty()) {
     throw InputError(fmt::format(
@@ -35,7 +35,7 @@ ChainState Journal::load(std::size_t chain, const fs::path& from) {
         key));
   }
   if (fields.count("chain") != chain + 1) throw Damaged("it is of another chain");
-  ChainState state = ChainState::load(fields, plan_, problem_);
+  ChainCheckpoint state = ChainCheckpoint::load(fields, plan_, problem_);
   if (state.results.rows > plan_.draws) {
     throw InputError(
         fmt::format("this chain already has {0} draws, and a run cannot be shortened. "
@@ -46,12 +46,12 @@ ChainState Journal::load(std::size_t chain, const fs::path& from) {
   return state;
 }
 
-ChainState Journal::recover(std::size_t chain) {
+ChainCheckpoint Journal::recover(std::size_t chain) {
   bool damaged = false;
   for (const fs::path& from : {file(chain, ""), file(chain, ".previous")}) {
     if (!fs::exists(from)) continue;
     try {
-      ChainState state = load(chain, from);
+      ChainCheckpoint state = load(chain, from);
       chains_[chain].newest_is_sound = from == file(chain, "");
       if (damaged) notices_.back() += " The one before it is used.";
       return state;
@@ -72,7 +72,7 @@ void Journal::keep_path(std::size_t chain, std::size_t row, const RowRecord::Con
     chains_[chain].paths.add(row, content.states, problem_);
 }
 
-void Journal::save(std::size_t chain, const ChainState& state) {
+void Journal::save(std::size_t chain, const ChainCheckpoint& state) {
   // However large a checkpoint or slow the disk, saving takes at most a fiftieth of the time.
   constexpr int least_work_per_save = 50;
   const Clock::time_point now = Clock::now();

@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/chain_checkpoint.hpp"
 #include "framework/checkpoint/path_file.hpp"
 
 namespace plait::host {
@@ -16,7 +16,7 @@ class Journal {
 
   /// The chain's newest checkpoint that is sound, or else its beginning. It changes no file.
   /// Throws `InputError` if a checkpoint is of another job, or has more draws than the plan.
-  ChainState recover(std::size_t chain);
+  ChainCheckpoint recover(std::size_t chain);
 
   /// What `recover` has had to pass over.
   const std::vector<std::string>& notices() const { return notices_; }
@@ -26,7 +26,7 @@ class Journal {
   bool is_due(std::size_t chain) const { return Clock::now() >= chains_[chain].due; }
 
   /// Writes a checkpoint, and keeps the one before it.
-  void save(std::size_t chain, const ChainState& state);
+  void save(std::size_t chain, const ChainCheckpoint& state);
 
   /// Removes the checkpoints and paths of any run in this folder, and nothing else.
   static void erase(const fs::path& folder);
@@ -41,7 +41,7 @@ class Journal {
   };
 
   fs::path file(std::size_t chain, const char* age) const;
-  ChainState load(std::size_t chain, const fs::path& from);
+  ChainCheckpoint load(std::size_t chain, const fs::path& from);
 
   const Problem& problem_;
   Plan plan_;

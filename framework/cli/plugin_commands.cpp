@@ -38,9 +38,15 @@ ExitStatus list(const Arguments& arguments) {
   return ExitStatus::done;
 }
 
-void print_words(const char* label, std::vector<std::string> words) {
-  for (std::string& word : words) word = capability_words(word);
-  if (!words.empty()) fmt::print("{}: {}\n", label, join(words));
+void print_names(const char* label, const auto& names) {
+  if (!names.empty()) fmt::print("{}: {}\n", label, join({names.begin(), names.end()}));
+}
+
+void print_capabilities(const char* label, const auto& needs) {
+  std::vector<std::string> words;
+  words.reserve(needs.size());
+  for (const auto& need : needs) words.push_back(Need(need).words());
+  print_names(label, words);
 }
 
 void print_option(const OptionSpec& option) {
@@ -53,10 +59,6 @@ void print_option(const OptionSpec& option) {
                     option.fallback->dump());
   }
   fmt::print("  {} ({})\n      {}\n", option.name, join(facts), option.meaning);
-}
-
-void print_names(const char* label, View<const char* const> names) {
-  if (!names.empty()) fmt::print("{}: {}\n", label, join({names.begin(), names.end()}));
 }
 
 void print_parameter(const Parameter& parameter) {
@@ -87,11 +89,11 @@ void describe_file(const Registry& registry, const std::string& file) {
     if (model->extension(id.c_str()) != nullptr) {
       offers.push_back(id);
     } else if (const char* reason = text == nullptr ? nullptr : text->obstacle(id.c_str())) {
-      lacks += fmt::format("  {}\n      {}\n", capability_words(id),
-                           join(split(reason, '\n'), "\n      "));
+      lacks +=
+          fmt::format("  {}\n      {}\n", Need(id).words(), join(split(reason, '\n'), "\n      "));
     }
   }
-  print_words("Offers", offers);
+  print_capabilities("Offers", offers);
   if (!model->info().parameters.empty()) fmt::print("\nParameters, with their defaults:\n");
   for (const Parameter& parameter : model->info().parameters) print_parameter(parameter);
   if (!lacks.empty()) fmt::print("\nLacks:\n{}", lacks);
@@ -114,11 +116,11 @@ ExitStatus describe(const Arguments& arguments) {
          as_texts(json.value("description", Json::array()), "description")) {
       fmt::print("{}\n\n", line);
     }
-    print_words("States", as_texts(json.value("states", Json::array()), "states"));
-    print_words("Observations",
+    print_names("States", as_texts(json.value("states", Json::array()), "states"));
+    print_names("Observations",
                 as_texts(json.value("observations", Json::array()), "observations"));
-    print_words("Offers", manifest.offers);
-    print_words("Needs of the model", manifest.needs);
+    print_capabilities("Offers", manifest.offers);
+    print_capabilities("Needs of the model", manifest.needs);
     for (const auto& [key, value] : manifest.defaults) fmt::print("Default {}: {}\n", key, value);
     fmt::print("Manifest: {}\n", manifest.file.string());
     const Json parameters = json.value("parameters", Json::array());

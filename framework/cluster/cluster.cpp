@@ -12,13 +12,13 @@ namespace {
 
 std::string prefix_of(std::size_t number) { return fmt::format("{}/", number); }
 
-std::string to_bytes(const ChainState& state) {
+std::string to_bytes(const ChainCheckpoint& state) {
   return FieldWriter::to_bytes([&](FieldWriter& writer) { state.save(writer); });
 }
 
-ChainState from_bytes(const std::string& bytes, const Plan& plan, const Problem& problem) {
+ChainCheckpoint from_bytes(const std::string& bytes, const Plan& plan, const Problem& problem) {
   Fields fields(bytes);
-  return ChainState::load(fields, plan, problem);
+  return ChainCheckpoint::load(fields, plan, problem);
 }
 
 /// A rank's part in one run.
@@ -36,14 +36,14 @@ class Follower {
   }
 
   void follow(const std::string& task, Fields& order, FieldWriter& reply, RunControl& control) {
-    std::vector<ChainState>& states = runner_.states();
+    std::vector<ChainCheckpoint>& chains = runner_.chains();
     if (task == "chains") {
       runner_.run_chains(control);
-      for (std::size_t chain = share_.rank; chain < states.size(); chain += share_.ranks) {
-        reply.text(prefix_of(chain), to_bytes(std::exchange(states[chain], {})));
+      for (std::size_t chain = share_.rank; chain < chains.size(); chain += share_.ranks) {
+        reply.text(prefix_of(chain), to_bytes(std::exchange(chains[chain], {})));
       }
     } else if (task == "pilot") {
-      states[0] = {.started = true, .sampler = order.numbers_under("sampler/")};
+      chains[0] = {.started = true, .sampler = order.numbers_under("sampler/")};
       runner_.start_replicates(control);
     } else if (task == "replicates") {
       runner_.make_replicates(order.count("first"), order.count("end"), control,
@@ -132,7 +132,7 @@ void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& 
     Fields reply = reply_of(rank, runner, control);
     for (std::size_t chain = rank; chain < runner.plan().chains; chain += ranks_.size()) {
       const std::string bytes = reply.text(prefix_of(chain));
-      if (!bytes.empty()) runner.states()[chain] = from_bytes(bytes, runner.plan(), problem);
+      if (!bytes.empty()) runner.chains()[chain] = from_bytes(bytes, runner.plan(), problem);
     }
   }
 }
@@ -146,7 +146,7 @@ void Cluster::gather_replicates(Runner& runner, RunControl& control) {
   if (control.stop) return;
   order([&](FieldWriter& writer) {
     writer.text("task", "pilot");
-    for (const auto& [name, values] : runner.states()[0].sampler)
+    for (const auto& [name, values] : runner.chains()[0].sampler)
       writer.numbers("sampler/" + name, values);
   });
   for (std::size_t rank = 1; rank < ranks_.size(); ++rank) reply_of(rank, runner, control);

@@ -113,7 +113,7 @@ std::string obstacles(const Model* model, const std::string& message) {
   const std::string words = spaced(message);
   std::string lines;
   for (const std::string& id : model_capabilities()) {
-    const std::string name = capability_words(id);
+    const std::string name = Need(id).words();
     const char* const reason = text->obstacle(id.c_str());
     if (reason == nullptr || words.find(spaced(name)) == std::string::npos) continue;
     lines += fmt::format("\nWhy it lacks {}: {}", name, reason);

@@ -136,7 +136,7 @@ Json Resolver::with_default_plugin(const Json& options, const OptionSpec& slot,
     const Manifest* manifest =
         registry_.find(slot.type, as_text(candidate["plugin"], location + ".plugin"));
     // A candidate may be the default only "when" the model offers more than the plugin needs.
-    const auto wishes = as_texts(candidate.value("when", Json::array()), location + ".when");
+    const auto wishes = as_needs(candidate.value("when", Json::array()), location + ".when");
     candidate.erase("when");
     const bool usable =
         manifest != nullptr && misfit(*manifest, slot).empty() && unmet(wishes).empty();
@@ -170,24 +170,20 @@ OptionSpec Resolver::sampler_slot() const {
 }
 
 std::string Resolver::misfit(const Manifest& manifest, const OptionSpec& slot) const {
-  for (const std::string& need : slot.needs) {
-    if (!contains(manifest.offers, need)) {
-      return fmt::format("lacks {}, which is needed here", capability_words(need));
-    }
+  const auto offered = [&](const std::string& id) { return contains(manifest.offers, id); };
+  for (const Need& need : slot.needs) {
+    if (std::ranges::none_of(need.ids, offered))
+      return "lacks " + need.words() + ", which is needed here";
   }
   return unmet(manifest.needs);
 }
 
-std::string Resolver::unmet(const std::vector<std::string>& needs) const {
-  if (problem_.model == nullptr) return "";
-  for (const std::string& need : needs) {
-    const std::vector<std::string> choices = split(need, '|');
-    if (std::none_of(choices.begin(), choices.end(), [&](const std::string& id) {
-          return problem_.model->extension(std::string(trim(id)).c_str()) != nullptr;
-        })) {
-      return fmt::format("needs {}, which model \"{}\" lacks", capability_words(need),
-                         problem_.model_name);
-    }
+/// It asks the model and not its manifest, since what a model offers may depend on its options.
+std::string Resolver::unmet(const std::vector<Need>& needs) const {
+  const auto offered = [&](const std::string& id) { return problem_.model->extension(id.c_str()); };
+  for (const Need& need : needs) {
+    if (problem_.model == nullptr || std::ranges::any_of(need.ids, offered)) continue;
+    return fmt::format(R"(needs {}, which model "{}" lacks)", need.words(), problem_.model_name);
   }
   return "";
 }

@@ -29,7 +29,7 @@ class Resolver {
 
  private:
   std::string misfit(const Manifest& manifest, const OptionSpec& slot) const;
-  std::string unmet(const std::vector<std::string>& needs) const;
+  std::string unmet(const std::vector<Need>& needs) const;
   Json with_default_plugin(const Json& options, const OptionSpec& slot,
                            const std::string& location) const;
   Json resolve_option(const Json& given, const OptionSpec& option, const std::string& location);

@@ -52,7 +52,7 @@ OptionSpec parse_option(const std::string& name, const Json& json) {
   option.above = bound("above");
   option.below = bound("below");
   option.choices = texts_at(json, "choices");
-  option.needs = texts_at(json, "needs");
+  option.needs = as_needs(json.value("needs", Json::array()), "needs");
   option.short_for = as_text(json.value("short_for", Json("")), location + ".short_for");
   option.list = as_flag(json.value("list", Json(false)), location + ".list");
   return option;
@@ -64,6 +64,22 @@ const std::vector<std::string>& plugin_kinds() {
   static const std::vector<std::string> kinds = {"model",  "sampler",    "filter",
                                                  "kernel", "resampling", "proposal"};
   return kinds;
+}
+
+Need::Need(const std::string& text) : ids(split(text, '|')) {
+  for (std::string& id : ids) id = std::string(trim(id));
+}
+
+std::string Need::words() const {
+  std::string text;
+  for (const std::string& id : ids)
+    text += (text.empty() ? "" : " or ") + id.substr(0, id.find('/'));
+  return text;
+}
+
+std::vector<Need> as_needs(const Json& value, const std::string& location) {
+  const std::vector<std::string> texts = as_texts(value, location);
+  return {texts.begin(), texts.end()};
 }
 
 bool OptionSpec::is_plugin() const { return contains(plugin_kinds(), type); }
@@ -112,7 +128,7 @@ Manifest parse_manifest(const std::string& text, const fs::path& file) {
     manifest.libraries[level] = as_text(library, "library." + level);
   }
   manifest.offers = texts_at(json, "offers");
-  manifest.needs = texts_at(json, "needs");
+  manifest.needs = as_needs(json.value("needs", Json::array()), "needs");
   for (const auto& [name, option] : object_at(json, "options").items()) {
     manifest.options.push_back(parse_option(name, option));
   }
@@ -129,14 +145,6 @@ Manifest parse_manifest(const std::string& text, const fs::path& file) {
     manifest.defaults[key] = as_count(value, "defaults." + key, 0, largest_count);
   }
   return manifest;
-}
-
-std::string capability_words(const std::string& need) {
-  std::vector<std::string> words;
-  for (const std::string& choice : split(need, '|')) {
-    words.emplace_back(trim(choice.substr(0, choice.find('/'))));
-  }
-  return join(words, " or ");
 }
 
 }  // namespace plait::host

@@ -13,6 +13,19 @@ namespace plait::host {
 /// The kinds of plugin, in the order in which they are listed.
 const std::vector<std::string>& plugin_kinds();
 
+/// Capabilities of which any one will do, written as "look-ahead/1 | full-adaptation/1".
+struct Need {
+  explicit Need(const std::string& text);
+
+  /// Such as "look-ahead or full-adaptation".
+  std::string words() const;
+
+  std::vector<std::string> ids;
+};
+
+/// A list of texts, or one. Throws an `InputError` at `location`.
+std::vector<Need> as_needs(const Json& value, const std::string& location);
+
 struct OptionSpec {
   std::string name;
   /// "boolean", "integer", "number", "numbers", "text", "any", or a kind of plugin.
@@ -23,7 +36,7 @@ struct OptionSpec {
   std::shared_ptr<const Json> fallback;
   std::optional<double> minimum, maximum, above, below;
   std::vector<std::string> choices;  ///< The words that it takes, also in place of a number.
-  std::vector<std::string> needs;    ///< What the plugin in this option must offer.
+  std::vector<Need> needs;           ///< What the plugin in this option must offer.
   /// The plugin option that this one is passed on to, under the same name.
   std::string short_for;
   bool list = false;  ///< Whether it takes a list of plugins.
@@ -42,7 +55,7 @@ struct Manifest {
   std::uint64_t abi = 0;
   std::map<std::string, std::string> libraries;  ///< By CPU level.
   std::vector<std::string> offers;
-  std::vector<std::string> needs;  ///< Of the model. "a | b" is met by either.
+  std::vector<Need> needs;  ///< Of the model.
   std::vector<OptionSpec> options;
   std::string file_ending;  ///< Of the files that a model reads its text from, or empty.
   bool replicates = false;  ///< Whether a sampler's rows are independent.
@@ -57,8 +70,5 @@ struct Manifest {
 
 /// Throws `InputError` if the text is not a manifest that this version reads.
 Manifest parse_manifest(const std::string& text, const fs::path& file);
-
-/// "look-ahead/1 | full-adaptation/1" becomes "look-ahead or full-adaptation".
-std::string capability_words(const std::string& need);
 
 }  // namespace plait::host

@@ -5,7 +5,7 @@
 #include <functional>
 #include <mutex>
 
-#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/chain_checkpoint.hpp"
 
 namespace plait::host {
 
@@ -49,8 +49,7 @@ class Runner {
   /// The whole run, in this process alone. Call it once.
   RunResults run(RunControl& control);
 
-  // The steps of `run`, for a `Cluster` to spread. Replicate r is row r / chains of chain r %
-  // chains.
+  // The steps of `run`, for a `Cluster` to spread. Replicates are dealt to the chains in turn.
 
   /// Runs the chains of this share to their ends.
   void run_chains(RunControl& control);
@@ -75,7 +74,7 @@ class Runner {
   const std::string& failure() const { return failure_; }
   const Plan& plan() const { return plan_; }
   std::size_t threads() const { return threads_; }
-  std::vector<ChainState>& states() { return states_; }
+  std::vector<ChainCheckpoint>& chains() { return chains_; }
 
  private:
   struct Worker {
@@ -87,17 +86,15 @@ class Runner {
   void keep_row(std::size_t chain, const RowRecord::Content& row, RunControl& control);
   void save(std::size_t chain, RunControl& control);
   double seconds() const;
-  template <class Work>
-  bool guarded(std::size_t chain, RunControl& control, Work work);
-  template <class Work>
-  void on_disk(RunControl& control, Work work);
+  bool guarded(std::size_t chain, RunControl& control, const std::function<void()>& work);
+  void on_disk(RunControl& control, const std::function<void()>& work);
 
   const PreparedJob& prepared_;
   Plan plan_;
   std::size_t threads_;
   Share share_;
   std::vector<Worker> workers_;  ///< One for each chain of the share, or for each thread.
-  std::vector<ChainState> states_;
+  std::vector<ChainCheckpoint> chains_;
   Journal* journal_ = nullptr;
   std::vector<bool> unsaved_;  ///< For each chain of replicates.
   double earlier_seconds_ = 0;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/chain_checkpoint.hpp"
 #include "framework/checkpoint/fields.hpp"
 #include "framework/job/saved_job.hpp"
 #include "framework/output/draws.hpp"
@@ -70,7 +70,8 @@ void read_checkpoint(const std::string& input, const Registry& registry) {
                                     small_series());
   Fields fields(sealed(input));
   static_cast<void>(changed_key(fields.text("job"), "{}"));
-  const std::vector chains = {ChainState::load(fields, {.warmup = 2}, prepared.problem()).results};
+  const std::vector chains = {
+      ChainCheckpoint::load(fields, {.warmup = 2}, prepared.problem()).results};
   static_cast<void>(collect_draws(chains));
   static_cast<void>(name_states(summarise_states(chains, true), prepared.series(),
                                 prepared.problem().model->info().states));

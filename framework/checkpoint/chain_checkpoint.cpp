@@ -1,4 +1,4 @@
-#include "framework/checkpoint/chain_state.hpp"
+#include "framework/checkpoint/chain_checkpoint.hpp"
 
 #include <fmt/core.h>
 
@@ -43,7 +43,7 @@ std::vector<NamedValues> load_list(Fields& fields, const std::string& name) {
 
 }  // namespace
 
-void ChainState::save(FieldWriter& writer) const {
+void ChainCheckpoint::save(FieldWriter& writer) const {
   writer.count("started", started ? 1 : 0);
   writer.count("iteration", iteration);
   writer.number("seconds", seconds);
@@ -52,13 +52,13 @@ void ChainState::save(FieldWriter& writer) const {
   results.save(writer);
 }
 
-ChainState ChainState::load(Fields& fields, const Plan& plan, const Problem& problem) {
-  ChainState state = {.started = fields.count("started") != 0,
-                      .iteration = fields.count("iteration"),
-                      .seconds = fields.number("seconds"),
-                      .sampler = fields.numbers_under("sampler/"),
-                      .messages = load_messages(fields, ""),
-                      .results = ChainResults::load(fields, problem)};
+ChainCheckpoint ChainCheckpoint::load(Fields& fields, const Plan& plan, const Problem& problem) {
+  ChainCheckpoint state = {.started = fields.count("started") != 0,
+                           .iteration = fields.count("iteration"),
+                           .seconds = fields.number("seconds"),
+                           .sampler = fields.numbers_under("sampler/"),
+                           .messages = load_messages(fields, ""),
+                           .results = ChainResults::load(fields, problem)};
   const std::size_t after_warmup = state.iteration - std::min(state.iteration, plan.warmup);
   require_fit(state.results.rows == after_warmup / plan.thin);
   require_fit(state.started || state.iteration == 0);

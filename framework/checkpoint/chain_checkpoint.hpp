@@ -7,7 +7,7 @@
 namespace plait::host {
 
 /// All that a checkpoint holds of one chain. With the job, it settles every later draw.
-struct ChainState {
+struct ChainCheckpoint {
   bool started = false;       ///< Whether `sampler` is to be restored, in place of `start`.
   std::size_t iteration = 0;  ///< How many are done, warm-up included.
   double seconds = 0;         ///< That the run had taken.
@@ -18,7 +18,7 @@ struct ChainState {
   void save(FieldWriter& writer) const;
 
   /// Throws `Damaged` unless it could be a chain of this plan, with some number of draws.
-  static ChainState load(Fields& fields, const Plan& plan, const Problem& problem);
+  static ChainCheckpoint load(Fields& fields, const Plan& plan, const Problem& problem);
 };
 
 /// One independent row, on its way from the thread or rank that made it.

@@ -1,0 +1,60 @@
+// The part of `Runner` for samplers whose rows follow from one another.
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include "framework/checkpoint/journal.hpp"
+#include "framework/run/runner.hpp"
+#include "framework/run/stream.hpp"
+
+namespace plait::host {
+
+void Runner::run_chains(RunControl& control) {
+  for (std::size_t chain = share_.rank; chain < plan_.chains; chain += share_.ranks) {
+    control.iterations_due +=
+        plan_.iterations() - std::min(chains_[chain].iteration, plan_.iterations());
+  }
+  const auto run_one = [&](std::size_t chain) {
+    if (!share_.has(chain) || control.stop || chains_[chain].results.rows == plan_.draws) return;
+    guarded(chain, control, [&] { run_chain(chain, control); });
+    chains_[chain].messages = workers_[chain].factory->messages();
+  };
+  tbb::task_arena(static_cast<int>(threads_)).execute([&] {
+    tbb::parallel_for(std::size_t{0}, plan_.chains, run_one, tbb::simple_partitioner());
+  });
+}
+
+/// A step that throws leaves the sampler halfway, so it is not saved.
+void Runner::run_chain(std::size_t chain, RunControl& control) {
+  Sampler& sampler = *workers_[chain].sampler;
+  Messages& messages = workers_[chain].factory->messages();
+  ChainCheckpoint& state = chains_[chain];
+  if (state.started) {
+    MemoryArchive::restore(state.sampler, sampler);
+    messages = state.messages;
+  } else {
+    Random first = stream(plan_.seed, chain, 0, Purpose::start);
+    sampler.start(first);
+    state.started = true;
+  }
+  const auto take_checkpoint = [&] {
+    state.sampler = MemoryArchive::save(sampler);
+    state.messages = messages;
+    save(chain, control);
+  };
+  RowRecord record;
+  while (state.iteration < plan_.iterations() && !control.stop) {
+    if (journal_ != nullptr && journal_->is_due(chain)) take_checkpoint();
+    const Step step = {state.iteration, plan_.warmup};
+    Random random = stream(plan_.seed, chain, step.iteration, Purpose::step);
+    sampler.step(step, random);
+    if (!step.adapting() && (step.iteration - plan_.warmup + 1) % plan_.thin == 0) {
+      record.take(sampler);
+      keep_row(chain, record.content(), control);
+    }
+    ++state.iteration;
+    control.iterations_done.fetch_add(1, std::memory_order_relaxed);
+  }
+  if (journal_ != nullptr) take_checkpoint();
+}
+
+}  // namespace plait::host
