@@ -25,7 +25,7 @@ ExitStatus check(const Arguments& arguments) {
   const Registry registry = open_registry(arguments);
   const JobFile job = read_job(arguments, registry, arguments.text("sampler"));
   Findings findings;
-  in_job(arguments, [&] {
+  located(arguments.text("JOB"), [&] {
     PreparedJob prepared(registry, job);
     const Plan plan = prepared.plan();
     PluginFactory factory(registry);
@@ -43,11 +43,10 @@ ExitStatus check(const Arguments& arguments) {
 }  // namespace
 
 Command check_command() {
-  std::vector<Flag> flags = {
-      {"calibrate", "", "also run simulation-based calibration of the job's sampler"},
-      {"replicates", "N", "the data sets for calibration; 200 by default"},
-      {"sampler", "NAME", "use this sampler, with its defaults, in place of the job's"}};
-  for (const Flag& flag : job_flags()) flags.push_back(flag);
+  const auto flags = with_job_flags(
+      {{"calibrate", "", "also run simulation-based calibration of the job's sampler"},
+       {"replicates", "N", "the data sets for calibration; 200 by default"},
+       {"sampler", "NAME", "use this sampler, with its defaults, in place of the job's"}});
   return {"check", {"JOB"}, "Test a job's model for faults.", flags, check};
 }
 

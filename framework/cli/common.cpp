@@ -10,12 +10,14 @@ Flag plugin_path_flag() {
   return {"plugin-path", "DIR", "look for plugins here first; may be repeated"};
 }
 
-std::vector<Flag> job_flags() {
-  return {{"data", "FILE", "use this data file in place of the job's; - is standard input"},
-          {"set", "PATH=VALUE",
-           "change a value in the job, as in sampler.particles=512; may be repeated"},
-          {"seed", "N", "the seed of all random numbers"},
-          plugin_path_flag()};
+std::vector<Flag> with_job_flags(std::vector<Flag> flags) {
+  flags.push_back(
+      {"data", "FILE", "use this data file in place of the job's; - is standard input"});
+  flags.push_back({"set", "PATH=VALUE",
+                   "change a value in the job, as in sampler.particles=512; may be repeated"});
+  flags.push_back({"seed", "N", "the seed of all random numbers"});
+  flags.push_back(plugin_path_flag());
+  return flags;
 }
 
 Registry open_registry(const Arguments& arguments) {

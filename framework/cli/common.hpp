@@ -9,8 +9,8 @@ namespace plait::host {
 
 Flag plugin_path_flag();
 
-/// The flags that `read_job` applies, for a command that runs no sampler.
-std::vector<Flag> job_flags();
+/// A command's own flags, and then those that `read_job` applies.
+std::vector<Flag> with_job_flags(std::vector<Flag> flags);
 
 /// Finds the plugins, and warns of any broken manifests.
 Registry open_registry(const Arguments& arguments);
@@ -19,16 +19,6 @@ Registry open_registry(const Arguments& arguments);
 /// place of its own unless that is empty.
 JobFile read_job(const Arguments& arguments, const Registry& registry,
                  const std::string& sampler = "");
-
-/// Does the work, and puts the job's name before the message of any `InputError`.
-template <class Work>
-auto in_job(const Arguments& arguments, Work work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    fail_in_job(arguments.text("JOB"), error.what());
-  }
-}
 
 void print_warning(const std::string& message);
 

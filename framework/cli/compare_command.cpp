@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
-#include <random>
 
 #include "framework/cli/common.hpp"
 #include "framework/cli/watched_run.hpp"
@@ -57,10 +56,7 @@ std::vector<Candidate> prepare(const Arguments& arguments, const Registry& regis
     throw InputError(
         "compare reads the data once for each sampler. Save standard input as a file.");
   }
-  const std::uint64_t seed = in_job(arguments, [&] {
-    return as_count(given.json().value("seed", Json(std::random_device()())), "seed", 0,
-                    ~std::uint64_t{0});
-  });
+  const std::uint64_t seed = located(options.job_name, [&] { return given.seed(); });
   std::vector<Candidate> entries;
   std::map<std::string, int> uses;
   for (const std::string& sampler : split_samplers(arguments.text("samplers"))) {
@@ -99,10 +95,9 @@ ExitStatus compare(const Arguments& arguments) {
 }  // namespace
 
 Command compare_command() {
-  std::vector<Flag> flags = {
-      {"samplers", "A,B", "two or more, each a name or a JSON object", true},
-      {"out", "DIR", "the folder for the runs; by default, the job's name with -compare"}};
-  for (const Flag& flag : new_run_flags()) flags.push_back(flag);
+  const auto flags = with_new_run_flags(
+      {{"samplers", "A,B", "two or more, each a name or a JSON object", true},
+       {"out", "DIR", "the folder for the runs; by default, the job's name with -compare"}});
   return {"compare",
           {"JOB"},
           "Run a job under several samplers: their speed, and whether they agree.",

@@ -68,11 +68,7 @@ void write_model_text(const fs::path& file, const fs::path& templates) {
 }
 
 ExitStatus write_project(const Arguments& arguments) {
-  const std::string kind = arguments.text("KIND");
-  if (!contains(plugin_kinds(), kind)) {
-    throw InputError(
-        fmt::format("there is no kind \"{}\".{}", kind, suggest(kind, plugin_kinds())));
-  }
+  const std::string kind = kind_named(arguments.text("KIND"));
   fs::path folder = arguments.text("NAME");
   if (const fs::path templates = text_template(folder); kind == "model" && !templates.empty()) {
     write_model_text(folder, templates);

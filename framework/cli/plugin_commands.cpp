@@ -11,13 +11,6 @@
 namespace plait::host {
 namespace {
 
-std::string kind_named(const std::string& word) {
-  for (const std::string& kind : plugin_kinds()) {
-    if (word == kind || word == kind + "s") return kind;
-  }
-  throw InputError(fmt::format("there is no kind \"{}\".{}", word, suggest(word, plugin_kinds())));
-}
-
 ExitStatus list(const Arguments& arguments) {
   const std::string kind = arguments.has("[KIND]") ? kind_named(arguments.text("[KIND]")) : "";
   const Registry registry = open_registry(arguments);

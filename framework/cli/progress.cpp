@@ -15,6 +15,16 @@ std::string duration_words(double seconds) {
   return fmt::format("{:.1f} h", seconds / 3600);
 }
 
+std::string progress_line(double fraction, double seconds_elapsed) {
+  constexpr std::size_t width = 30;
+  const auto filled = static_cast<std::size_t>(fraction * width);
+  const std::string left =
+      fraction > 0 ? duration_words(seconds_elapsed * (1 - fraction) / fraction) + " left"
+                   : "starting";
+  return fmt::format("[{:-<{}}] {:3.0f}%  {}", std::string(filled, '#'), width, 100 * fraction,
+                     left);
+}
+
 void show(const std::stop_token& token, const RunControl& control) {
   using Seconds = std::chrono::duration<double>;
   const bool terminal = isatty(STDERR_FILENO) != 0;
@@ -37,16 +47,6 @@ void show(const std::stop_token& token, const RunControl& control) {
 }
 
 }  // namespace
-
-std::string progress_line(double fraction, double seconds_elapsed) {
-  constexpr std::size_t width = 30;
-  const auto filled = static_cast<std::size_t>(fraction * width);
-  const std::string left =
-      fraction > 0 ? duration_words(seconds_elapsed * (1 - fraction) / fraction) + " left"
-                   : "starting";
-  return fmt::format("[{:-<{}}] {:3.0f}%  {}", std::string(filled, '#'), width, 100 * fraction,
-                     left);
-}
 
 ProgressBar::ProgressBar(const RunControl& control) : thread_(show, std::cref(control)) {}
 

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <string>
 #include <thread>
 
 #include "framework/run/runner.hpp"
 
 namespace plait::host {
-
-/// Such as "[######--------]  43%  12 s left".
-std::string progress_line(double fraction, double seconds_elapsed);
 
 /// Shows a run's progress on standard error while it lives: a bar that redraws on a terminal, and
 /// now and then a line anywhere else.

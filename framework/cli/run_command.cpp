@@ -74,17 +74,15 @@ ExitStatus report(const Arguments& arguments) {
 }  // namespace
 
 Command run_command() {
-  std::vector<Flag> flags = {
-      {"out", "DIR", "the folder to write; by default, the job's name with -run"},
-      {"sampler", "NAME", "use this sampler, with its defaults, in place of the job's"}};
-  for (const Flag& flag : new_run_flags()) flags.push_back(flag);
+  const auto flags = with_new_run_flags(
+      {{"out", "DIR", "the folder to write; by default, the job's name with -run"},
+       {"sampler", "NAME", "use this sampler, with its defaults, in place of the job's"}});
   return {"run", {"JOB"}, "Run a job, print its results and write them to a folder.", flags, run};
 }
 
 Command resume_command() {
-  std::vector<Flag> flags = running_flags();
-  flags.insert(flags.begin(), {{"draws", "N", "go on until each chain has this many draws in all"},
-                               plugin_path_flag()});
+  const auto flags = with_running_flags(
+      {{"draws", "N", "go on until each chain has this many draws in all"}, plugin_path_flag()});
   return {"resume", {"DIR"}, "Continue a run that was stopped, or make one longer.", flags, resume};
 }
 

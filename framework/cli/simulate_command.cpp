@@ -106,7 +106,7 @@ ExitStatus write_simulation(const Arguments& arguments) {
   const std::size_t steps = as_count(arguments.count("steps", 1), "--steps", 1, limits::rows);
   const Registry registry = open_registry(arguments);
   const JobFile job = read_job(arguments, registry);
-  const PreparedJob prepared = in_job(arguments, [&] {
+  const PreparedJob prepared = located(arguments.text("JOB"), [&] {
     return PreparedJob(registry, job, blank_series(data_options_of(registry, job), steps));
   });
   for (const char* flag : {"out", "states"}) {
@@ -116,12 +116,9 @@ ExitStatus write_simulation(const Arguments& arguments) {
   }
   const Problem& problem = prepared.problem();
   Random random = stream(prepared.seed(), 0, 0, Purpose::simulation);
-  const Simulation drawn = in_job(arguments, [&] {
-    try {
-      return simulate(problem, choose_parameters(*problem.prior, random), random);
-    } catch (const InputError& error) {
-      throw InputError(prepared.explained(error.what()));
-    }
+  const Simulation drawn = located(arguments.text("JOB"), [&] {
+    return prepared.explaining(
+        [&] { return simulate(problem, choose_parameters(*problem.prior, random), random); });
   });
   const Series& series = prepared.series();
   const ModelInfo& info = problem.model->info();
@@ -142,11 +139,10 @@ ExitStatus write_simulation(const Arguments& arguments) {
 }  // namespace
 
 Command simulate_command() {
-  std::vector<Flag> flags = {{"steps", "T", "the number of rows", true},
-                             {"out", "FILE", "the CSV file of observations to write", true},
-                             {"states", "FILE", "write the true states too"},
-                             {"force", "", "replace files that already exist"}};
-  for (const Flag& flag : job_flags()) flags.push_back(flag);
+  const auto flags = with_job_flags({{"steps", "T", "the number of rows", true},
+                                     {"out", "FILE", "the CSV file of observations to write", true},
+                                     {"states", "FILE", "write the true states too"},
+                                     {"force", "", "replace files that already exist"}});
   return {"simulate", {"JOB"}, "Simulate data from a job's model.", flags, write_simulation};
 }
 

@@ -44,21 +44,20 @@ RunOptions options_of(const Arguments& arguments) {
 
 }  // namespace
 
-std::vector<Flag> running_flags() {
-  return {{"threads", "N", "the most threads to use; the draws do not depend on it"},
-          {"checkpoint-seconds", "S", "the time between checkpoints; by default, 10"},
-          {"quiet", "", "show no progress"}};
+std::vector<Flag> with_running_flags(std::vector<Flag> flags) {
+  flags.push_back({"threads", "N", "the most threads to use; the draws do not depend on it"});
+  flags.push_back({"checkpoint-seconds", "S", "the time between checkpoints; by default, 10"});
+  flags.push_back({"quiet", "", "show no progress"});
+  return flags;
 }
 
-std::vector<Flag> new_run_flags() {
-  std::vector<Flag> flags = {{"chains", "N", "the number of chains"},
+std::vector<Flag> with_new_run_flags(std::vector<Flag> flags) {
+  flags.insert(flags.end(), {{"chains", "N", "the number of chains"},
                              {"warmup", "N", "the iterations of warm-up in each chain"},
                              {"draws", "N", "the draws to keep from each chain"},
                              {"keep-paths", "", "write every drawn path, under paths/"},
-                             {"force", "", "replace a run that is already in the folder"}};
-  for (const auto& more : {running_flags(), job_flags()})
-    flags.insert(flags.end(), more.begin(), more.end());
-  return flags;
+                             {"force", "", "replace a run that is already in the folder"}});
+  return with_job_flags(with_running_flags(flags));
 }
 
 ExitStatus lead(const Arguments& arguments, const std::function<ExitStatus(RunOptions)>& command) {

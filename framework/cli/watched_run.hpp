@@ -6,11 +6,11 @@
 
 namespace plait::host {
 
-/// --threads, --checkpoint-seconds and --quiet.
-std::vector<Flag> running_flags();
+/// A command's own flags, and then --threads, --checkpoint-seconds and --quiet.
+std::vector<Flag> with_running_flags(std::vector<Flag> flags);
 
-/// Those, with --chains, --warmup, --draws, --keep-paths, --force and the job's flags.
-std::vector<Flag> new_run_flags();
+/// The same with --chains, --warmup, --draws, --keep-paths, --force and the job's flags.
+std::vector<Flag> with_new_run_flags(std::vector<Flag> flags);
 
 /// Runs a command with the options that its flags give. Under an MPI launcher only the first rank
 /// does, and the others serve it.

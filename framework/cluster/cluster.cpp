@@ -12,15 +12,6 @@ namespace {
 
 std::string prefix_of(std::size_t number) { return fmt::format("{}/", number); }
 
-std::string to_bytes(const ChainCheckpoint& state) {
-  return FieldWriter::to_bytes([&](FieldWriter& writer) { state.save(writer); });
-}
-
-ChainCheckpoint from_bytes(const std::string& bytes, const Plan& plan, const Problem& problem) {
-  Fields fields(bytes);
-  return ChainCheckpoint::load(fields, plan, problem);
-}
-
 /// A rank's part in one run.
 class Follower {
  public:
@@ -40,7 +31,9 @@ class Follower {
     if (task == "chains") {
       runner_.run_chains(control);
       for (std::size_t chain = share_.rank; chain < chains.size(); chain += share_.ranks) {
-        reply.text(prefix_of(chain), to_bytes(std::exchange(chains[chain], {})));
+        const ChainCheckpoint done = std::exchange(chains[chain], {});
+        reply.text(prefix_of(chain),
+                   FieldWriter::to_bytes([&](FieldWriter& to) { done.save(to); }));
       }
     } else if (task == "pilot") {
       chains[0] = {.started = true, .sampler = order.numbers_under("sampler/")};
@@ -132,7 +125,9 @@ void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& 
     Fields reply = reply_of(rank, runner, control);
     for (std::size_t chain = rank; chain < runner.plan().chains; chain += ranks_.size()) {
       const std::string bytes = reply.text(prefix_of(chain));
-      if (!bytes.empty()) runner.chains()[chain] = from_bytes(bytes, runner.plan(), problem);
+      if (bytes.empty()) continue;
+      Fields fields(bytes);
+      runner.chains()[chain] = ChainCheckpoint::load(fields, runner.plan(), problem);
     }
   }
 }

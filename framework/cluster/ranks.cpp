@@ -30,8 +30,7 @@ std::unique_ptr<Ranks> join_ranks() {
   const std::size_t processes = launched_processes();
   if (processes < 2) return nullptr;
   constexpr const char* alone = "Set PLAIT_NO_MPI=1 if each process is meant to run alone.";
-  const fs::path file =
-      (executable_folder() / PLAIT_PLUGINS_FROM_BIN / "../mpi.so").lexically_normal();
+  const fs::path file = (installed_plugins() / "../mpi.so").lexically_normal();
   // Open MPI loads parts of itself that need its symbols.
   void* const module = dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* const entry = module == nullptr ? nullptr : dlsym(module, "plait_join_ranks");

@@ -8,7 +8,6 @@
 #include "framework/data/dates.hpp"
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

@@ -2,7 +2,6 @@
 
 #include "framework/data/readers.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

@@ -8,7 +8,6 @@
 #include "framework/data/columns.hpp"
 #include "framework/data/readers.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

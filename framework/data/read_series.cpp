@@ -9,7 +9,6 @@
 #include "framework/support/encoding.hpp"
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

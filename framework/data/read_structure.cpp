@@ -12,7 +12,6 @@
 #include "framework/data/readers.hpp"
 #include "framework/data/records.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

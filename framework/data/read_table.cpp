@@ -14,7 +14,6 @@
 #include "framework/data/times.hpp"
 #include "framework/data/transform.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {

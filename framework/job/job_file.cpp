@@ -4,10 +4,10 @@
 
 #include <charconv>
 #include <nlohmann/json.hpp>
+#include <random>
 
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 namespace {
@@ -37,6 +37,10 @@ JobFile JobFile::of_model(const std::string& model) {
   JobFile job("{}", fs::current_path());
   job.set_model(model);
   return job;
+}
+
+std::uint64_t JobFile::seed() const {
+  return as_count(json_->value("seed", Json(std::random_device()())), "seed", 0, ~std::uint64_t{0});
 }
 
 void JobFile::set_model(const Json& model) { reach("model") = model; }
@@ -82,12 +86,10 @@ void JobFile::set(const std::string& assignment) {
   const std::string path = assignment.substr(0, equals);
   const std::string text = assignment.substr(equals + 1);
   const bool structured = text.starts_with('{') || text.starts_with('[');
-  try {
+  located("--set " + shorten(path), [&] {
     Json value = structured || Json::accept(text) ? parse_json(text) : Json(text);
     reach(path) = std::move(value);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("--set {}: {}", shorten(path), error.what()));
-  }
+  });
   // What a run recorded of one file does not hold for another.
   if (path == "data.file") reach("data").erase("hash");
   if (path == "data.covariates.file") reach("data.covariates").erase("hash");
@@ -97,11 +99,6 @@ void JobFile::set(const std::string& assignment) {
 void JobFile::set_data_file(const fs::path& file) {
   reach("data.file") = file == "-" ? "-" : fs::absolute(file).string();
   reach("data").erase("hash");
-}
-
-void fail_in_job(const std::string& job, const std::string& message) {
-  const bool named = message.starts_with(job + ":") || message.starts_with(job + ",");
-  fail_at(named ? "" : job, message);
 }
 
 }  // namespace plait::host

@@ -26,6 +26,9 @@ class JobFile {
 
   void set_model(const Json& model);
 
+  /// The job's own, or else a fresh one at each call.
+  std::uint64_t seed() const;
+
   const Json& json() const { return *json_; }
   const fs::path& folder() const { return folder_; }
 
@@ -35,8 +38,5 @@ class JobFile {
   std::shared_ptr<Json> json_;
   fs::path folder_;
 };
-
-/// Throws an `InputError` that starts with the job's name, unless the message does so already.
-[[noreturn]] void fail_in_job(const std::string& job, const std::string& message);
 
 }  // namespace plait::host

@@ -35,14 +35,6 @@ const Manifest* find_reader(const Registry& registry, const Json& model) {
   return reader;
 }
 
-std::string read_model_file(const fs::path& folder, const std::string& file) {
-  try {
-    return decode_text(read_file((folder / file).lexically_normal(), limits::model_bytes), file);
-  } catch (const InputError& error) {
-    fail_at("model", error.what());
-  }
-}
-
 }  // namespace
 
 JobFile with_model_text(const Registry& registry, JobFile job) {
@@ -64,7 +56,9 @@ JobFile with_model_text(const Registry& registry, JobFile job) {
           fmt::format(R"(name the model's file, as in "model": "outbreak{}", or give its "text".)",
                       reader->file_ending));
     }
-    model["text"] = read_model_file(job.folder(), text_at(model, "file"));
+    const fs::path file = (job.folder() / text_at(model, "file")).lexically_normal();
+    model["text"] =
+        located("model", [&] { return decode_text(read_file(file, limits::model_bytes), file); });
   }
   job.set_model(model);
   return job;

@@ -66,11 +66,9 @@ Interface* PluginFactory::create(const std::string& kind, const Value& options,
   Resolver(registry_, problem).check_fit(manifest, {}, location);
   const std::string title = fmt::format("{} \"{}\"", kind, manifest.name);
   const Entry*& entry = loaded_[&manifest];
-  if (entry == nullptr) made_.push_back(title);
-  try {
-    if (entry == nullptr) entry = &load_plugin(manifest);
-  } catch (const InputError& error) {
-    fail_at(location, error.what());
+  if (entry == nullptr) {
+    made_.push_back(title);
+    entry = located(location, [&] { return &load_plugin(manifest); });
   }
   lent_.push_back(std::make_unique<PluginContext>(*this, options, problem, threaded));
   std::string reason = "it threw something that is not a std::exception";

@@ -4,7 +4,6 @@
 
 #include <deque>
 #include <nlohmann/json.hpp>
-#include <random>
 
 #include "framework/data/data_options.hpp"
 #include "framework/job/resolver.hpp"
@@ -46,11 +45,6 @@ void check_covariates(const Data& data, const std::vector<std::string>& wanted,
                       shorten(join({data.covariates.begin(), data.covariates.end()}))));
 }
 
-std::uint64_t seed_of(const Json& job) {
-  if (!job.contains("seed")) return std::random_device()();
-  return as_count(job["seed"], "seed", 0, ~std::uint64_t{0});
-}
-
 }  // namespace
 
 DataOptions data_options_of(const Registry& registry, const JobFile& job) {
@@ -81,7 +75,7 @@ PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
     : registry_(registry),
       job_(with_model_text(registry, checked(job))),
       resolved_(std::make_shared<Json>()),
-      seed_(seed_of(job.json())),
+      seed_(job.seed()),
       choice_(registry, job_),
       series_(std::move(series)),
       factory_(registry, series_->content().grid.get()) {
@@ -152,12 +146,9 @@ Plan PreparedJob::plan() {
   constexpr std::uint64_t most_iterations = 1'000'000'000;
   Json& resolved = *resolved_;
   Resolver resolver(registry_, problem_);
-  try {
-    resolved["sampler"] =
-        resolver.resolve(job_.json().value("sampler", Json()), resolver.sampler_slot(), "sampler");
-  } catch (const InputError& error) {
-    throw InputError(explained(error.what()));
-  }
+  const Json given = job_.json().value("sampler", Json());
+  resolved["sampler"] =
+      explaining([&] { return resolver.resolve(given, resolver.sampler_slot(), "sampler"); });
   const Manifest& manifest = registry_.get("sampler", resolved["sampler"]["plugin"], "sampler");
   const auto setting = [&](const char* key, std::uint64_t usual, std::uint64_t least,
                            std::uint64_t most) {
@@ -187,11 +178,8 @@ Plan PreparedJob::plan() {
 }
 
 std::unique_ptr<Sampler> PreparedJob::make_sampler(PluginFactory& factory) const {
-  try {
-    return factory.make<Sampler>(resolved()["sampler"], "sampler", problem_);
-  } catch (const InputError& error) {
-    throw InputError(explained(error.what()));
-  }
+  return explaining(
+      [&] { return factory.make<Sampler>(resolved()["sampler"], "sampler", problem_); });
 }
 
 std::string PreparedJob::explained(const std::string& message) const {

@@ -47,6 +47,14 @@ class PreparedJob {
   /// The message of a failure, with what the job can add to explain it.
   std::string explained(const std::string& message) const;
 
+  /// Does the work, and explains any `InputError` from it.
+  template <class Work>
+  auto explaining(Work work) const try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(explained(error.what()));
+  }
+
   /// The job's seed, or a fresh one if it has none.
   std::uint64_t seed() const { return seed_; }
 

@@ -35,53 +35,22 @@ std::string first_difference(const Json& before, const Json& now, const std::str
   return "";
 }
 
-double most_particles_in(const Json& options) {
-  double most = 0;
-  if (options.contains("particles") && options["particles"].is_number())
-    most = options["particles"];
-  if (!options.is_structured()) return most;
-  for (const Json& part : options) most = std::max(most, most_particles_in(part));
-  return most;
-}
-
 }  // namespace
-
-std::string read_job_text(const fs::path& file) {
-  return decode_text(read_file(file, limits::job_bytes), file.string());
-}
 
 JobFile open_job(const Registry& registry, const fs::path& file) {
   if (registry.reader_of(file.string()) != nullptr) return JobFile::of_model(file.string());
-  const std::string text = read_job_text(file);
-  try {
-    return {text, fs::absolute(file).parent_path()};
-  } catch (const InputError& error) {
-    fail_at(file.string(), error.what());
-  }
+  const std::string text = decode_text(read_file(file, limits::job_bytes), file.string());
+  return located(file.string(), [&] { return JobFile(text, fs::absolute(file).parent_path()); });
 }
 
 std::string sampler_name(const PreparedJob& prepared) {
   return prepared.resolved()["sampler"]["plugin"];
 }
 
-double most_particles(const PreparedJob& prepared) {
-  return most_particles_in(prepared.resolved()["sampler"]);
-}
-
-bool wants_states(const PreparedJob& prepared) {
-  return prepared.resolved()["sampler"].value("states", Json()) == true;
-}
-
 std::string saved_job(const PreparedJob& prepared) {
   Json job = prepared.resolved();
   if (!prepared.series().content().unsaved.empty()) job["data"]["file"] = piped_data_file;
   return to_text(job);
-}
-
-std::string with_draws(const std::string& job, std::size_t draws) {
-  Json changed = JobFile(job, "").json();
-  changed["draws"] = draws;
-  return to_text(changed);
 }
 
 std::string changed_key(const std::string& before, const std::string& now) {

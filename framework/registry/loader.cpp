@@ -50,6 +50,10 @@ fs::path install_prefix() {
       .parent_path();
 }
 
+fs::path installed_plugins() {
+  return (install_prefix() / "bin" / PLAIT_PLUGINS_FROM_BIN).lexically_normal();
+}
+
 std::vector<std::string> cpu_levels() {
   std::vector<std::string> levels;
 #ifdef __x86_64__

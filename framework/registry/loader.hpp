@@ -7,7 +7,7 @@ namespace plait::host {
 
 /// The folder above the one that holds the host, be that the executable or the shared library.
 fs::path install_prefix();
-inline fs::path executable_folder() { return install_prefix() / "bin"; }
+fs::path installed_plugins();
 
 /// The CPU levels that this machine can run, best first.
 std::vector<std::string> cpu_levels();

@@ -66,6 +66,13 @@ const std::vector<std::string>& plugin_kinds() {
   return kinds;
 }
 
+std::string kind_named(const std::string& word) {
+  for (const std::string& kind : plugin_kinds()) {
+    if (word == kind || word == kind + "s") return kind;
+  }
+  throw InputError(fmt::format("there is no kind \"{}\".{}", word, suggest(word, plugin_kinds())));
+}
+
 Need::Need(const std::string& text) : ids(split(text, '|')) {
   for (std::string& id : ids) id = std::string(trim(id));
 }
@@ -116,10 +123,7 @@ Manifest parse_manifest(const std::string& text, const fs::path& file) {
   const Json& json = *manifest.source;
   manifest.name = as_text(required(json, "", "name"), "name");
   as_count(json.value("format_version", Json(1)), "format_version", 1, newest_format);
-  manifest.kind = as_text(required(json, "", "kind"), "kind");
-  if (!contains(plugin_kinds(), manifest.kind)) {
-    fail_at("kind", "unknown kind." + suggest(manifest.kind, plugin_kinds()));
-  }
+  manifest.kind = kind_named(as_text(required(json, "", "kind"), "kind"));
   manifest.version = as_text(required(json, "", "version"), "version");
   manifest.summary = as_text(required(json, "", "summary"), "summary");
   manifest.abi = as_count(required(json, "", "abi"), "abi", 0, largest_count);

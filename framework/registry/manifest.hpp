@@ -13,6 +13,9 @@ namespace plait::host {
 /// The kinds of plugin, in the order in which they are listed.
 const std::vector<std::string>& plugin_kinds();
 
+/// `word` may be in the plural. Throws `InputError`.
+std::string kind_named(const std::string& word);
+
 /// Capabilities of which any one will do, written as "look-ahead/1 | full-adaptation/1".
 struct Need {
   explicit Need(const std::string& text);

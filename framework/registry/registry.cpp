@@ -34,7 +34,7 @@ std::vector<fs::path> plugin_search_path(const std::vector<std::string>& extra) 
   fs::path data_home = environment("XDG_DATA_HOME");
   if (!data_home.is_absolute()) data_home = fs::path(environment("HOME")) / ".local/share";
   if (data_home.is_absolute()) folders.push_back(data_home / "plait/plugins");
-  folders.push_back((executable_folder() / PLAIT_PLUGINS_FROM_BIN).lexically_normal());
+  folders.push_back(installed_plugins());
   return folders;
 }
 

@@ -6,8 +6,7 @@
 
 #include <algorithm>
 #include <fstream>
-
-#include "framework/job/saved_job.hpp"
+#include <nlohmann/json.hpp>
 
 namespace plait::host {
 namespace {
@@ -33,10 +32,20 @@ double usable_bytes() {
   return bytes;
 }
 
+double most_particles_in(const Json& options) {
+  double most = 0;
+  if (options.contains("particles") && options["particles"].is_number())
+    most = options["particles"];
+  if (!options.is_structured()) return most;
+  for (const Json& part : options) most = std::max(most, most_particles_in(part));
+  return most;
+}
+
 }  // namespace
 
 void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers) {
   const Problem& problem = prepared.problem();
+  const Json& sampler = prepared.resolved()["sampler"];
   const double dimension = as_real(problem.model->info().states.size());
   const double rows = as_real(plan.chains) * as_real(plan.draws);
   // Each chain's own columns, their pooled copy, and the sorted copies that diagnose one variable.
@@ -44,13 +53,14 @@ void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t sam
                        (2 * as_real(std::max<std::size_t>(problem.prior->dimension(), 1)) + 6);
   // Two generations of states and weights, and the ancestors.
   const double particles =
-      sizeof(double) * as_real(samplers) * most_particles(prepared) * (2 * dimension + 3);
+      sizeof(double) * as_real(samplers) * most_particles_in(sampler) * (2 * dimension + 3);
   // Means, squares and the sample for quantiles, which never shrinks below 32 paths.
   const double path = dimension * as_real(problem.data->rows.size()) *
                       as_real(std::max<std::size_t>(problem.model->info().categories, 1));
   const double kept = plan.replicates ? 2 : 2 + as_real(std::min<std::size_t>(plan.draws, 32));
-  const double states =
-      wants_states(prepared) ? sizeof(double) * as_real(plan.chains) * path * kept : 0;
+  const double states = sampler.value("states", Json()) == true
+                            ? sizeof(double) * as_real(plan.chains) * path * kept
+                            : 0;
   const double usable = usable_bytes();
   if (draws + particles + states <= usable) return;
   const char* advice = R"(Use fewer draws or chains, or "thin" a long run.)";

@@ -24,7 +24,7 @@ class ReadyRun {
                  plan_.replicates ? std::min(threads, plan_.chains * plan_.draws) : own_chains);
     runner_.emplace(prepared_, plan_, threads, share);
   } catch (const InputError& error) {
-    fail_in_job(options.job_name, error.what());
+    fail_at(options.job_name, error.what());
   }
 
   const PreparedJob& prepared() const { return prepared_; }
@@ -100,18 +100,13 @@ RunOutcome resume_job(const Registry& registry, std::optional<std::size_t> draws
   const fs::path file = options.folder / "job.json";
   RunOptions named = options;
   named.job_name = file.string();
-  std::string text = read_job_text(file);
-  std::optional<JobFile> job;
-  try {
-    if (draws) text = with_draws(text, *draws);
-    job.emplace(text, fs::absolute(options.folder));
-  } catch (const InputError& error) {
-    fail_at(named.job_name, error.what());
-  }
-  ReadyRun ready(registry, *job, named);
+  JobFile job = open_job(registry, file);
+  if (draws) job.set(fmt::format("draws={}", *draws));
+  const std::string text = to_text(job.json());
+  ReadyRun ready(registry, job, named);
   ready.attach(text);
   if (draws) write_file(file, text);
-  return ready.run(version_warning(*job, ready.prepared()), control);
+  return ready.run(version_warning(job, ready.prepared()), control);
 }
 
 }  // namespace plait::host

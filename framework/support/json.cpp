@@ -7,7 +7,6 @@
 
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
-#include "plait/abi/interface.hpp"
 
 namespace plait::host {
 
@@ -84,7 +83,8 @@ std::string brief(const Json& value) {
 }
 
 void fail_at(const std::string& location, const std::string& message) {
-  throw InputError(location.empty() ? message : location + ": " + message);
+  const bool placed = message.starts_with(location + ":") || message.starts_with(location + ",");
+  throw InputError(location.empty() || placed ? message : location + ": " + message);
 }
 
 void check_keys(const Json& object, const std::string& location,

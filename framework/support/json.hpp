@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "plait/abi/interface.hpp"
+
 namespace plait::host {
 
 using Json = nlohmann::ordered_json;
@@ -19,8 +21,18 @@ std::string child_location(const std::string& parent, const std::string& key);
 /// A value, cut short for a message.
 std::string brief(const Json& value);
 
-/// Throws an `InputError` that starts with the location.
+/// Throws an `InputError` that starts with the location, once.
 [[noreturn]] void fail_at(const std::string& location, const std::string& message);
+
+/// Does the work, and puts the location before the message of any `InputError`.
+template <class Work>
+decltype(auto) located(const std::string& location, Work work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    fail_at(location, error.what());
+  }
+}
 
 /// Requires an object with no keys but these. The error names the nearest known key.
 void check_keys(const Json& object, const std::string& location,
