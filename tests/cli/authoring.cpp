@@ -76,7 +76,8 @@ TEST_CASE("the manual page and the shell's completion know every command") {
   const Project project;
   const fs::path folder = source_folder() / "scripts/packaging";
   project.succeeds(
-      fmt::format("for command in $(plait --help | awk '/^  plait [a-z]/ {{print $2}}'); do "
+      fmt::format("commands=$(plait --help | awk '/^  plait [a-z]/ {{print $2}}'); "
+                  "for command in ${{commands:?}}; do "
                   "grep -q \"^.B[IR] \\\"$command \" '{}/plait.1' || exit 1; done",
                   folder.string()));
   const auto completes = [&](const std::string& words, const std::string& arguments) {

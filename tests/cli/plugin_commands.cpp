@@ -16,7 +16,9 @@ TEST_CASE("list and describe show what the manifests say") {
   const std::string filters = project.shell("plait list filters").out;
   CHECK(has_text(filters, "bootstrap"));
   CHECK_FALSE(has_text(filters, "stochastic-volatility"));
-  for (const auto& manifest : nlohmann::json::parse(project.shell("plait list --json").out)) {
+  const auto manifests = nlohmann::json::parse(project.shell("plait list --json").out);
+  REQUIRE_FALSE(manifests.empty());
+  for (const auto& manifest : manifests) {
     const std::string name = manifest["name"];
     CHECK(has_text(project.shell("plait describe " + name).out, manifest["summary"]));
   }

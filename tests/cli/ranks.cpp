@@ -33,6 +33,7 @@ TEST_CASE("one rank or two or three write the same folder") {
   }
   const auto refused = project.shell(on(2, "run job.json --set chians=2"));
   CHECK(refused.status == 2);
+  REQUIRE_MESSAGE(has_text(refused.err, "Did you mean"), refused.err);
   CHECK(refused.err.find("Did you mean") == refused.err.rfind("Did you mean"));
   CHECK(project
             .shell(on(

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "framework/checkpoint/fields.hpp"
@@ -95,7 +96,7 @@ TEST_CASE(
 }
 
 TEST_CASE("every sampler that fits the model can be made longer") {
-  std::size_t tried = 0;
+  std::set<std::string> tried;
   for (const std::string& sampler : plugin_names("sampler")) {
     for (const std::string parameters : {"", all_fixed}) {
       const Project project;
@@ -107,10 +108,11 @@ TEST_CASE("every sampler that fits the model can be made longer") {
       project.succeeds("plait resume out --draws 12");
       project.succeeds(run + " --out unbroken --draws 12 --threads 1");
       project.check_same_run("out", "unbroken");
-      ++tried;
+      tried.insert(sampler);
     }
   }
-  CHECK(tried >= 3);
+  for (const char* sampler : {"filter", "pmmh", "particle-gibbs", "gibbs"})
+    CHECK_MESSAGE(tried.contains(sampler), sampler);
 }
 
 TEST_CASE("a full disk stops a run without harm") {
