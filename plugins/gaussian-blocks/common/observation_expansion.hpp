@@ -1,6 +1,7 @@
 #pragma once
 
 #include "band_matrix.hpp"
+#include "plait/abi/draft/observation_derivatives.hpp"
 #include "plait/toolkit/bound_model.hpp"
 
 namespace plait {
@@ -14,8 +15,8 @@ struct ExpansionSite {
   double* constant = nullptr;  ///< Null if it is not wanted.
 };
 
-/// The second-order expansion of an observation's log-density in the state, by central differences.
-/// A row's points are one block, so the model needs no derivatives, and a row costs one call.
+/// The second-order expansion of an observation's log-density in the state. Unless the model gives
+/// its derivatives, they are central differences: a row's points are one block, and cost one call.
 ///
 /// The result is always a usable Gaussian term. Where the density is not concave only the positive
 /// part of the diagonal is kept, and where it is not finite all is zero. `known_dimension` fixes
@@ -29,11 +30,13 @@ class ObservationExpansion {
   };
 
   /// The model must outlive this.
-  explicit ObservationExpansion(const BoundModel& model) : model_(model) {}
+  explicit ObservationExpansion(const BoundModel& model)
+      : model_(model), exact_(model.capability<ObservationDerivatives>()) {}
 
   /// `site_of(k)` gives the `ExpansionSite` of `rows[k]`.
   template <class SiteOf>
   Height expand(View<const Row> rows, SiteOf site_of) {
+    if (exact_ != nullptr) return expand_exactly(rows, site_of);
     // Each stage runs over several rows, so that none waits for the one before.
     const std::size_t batch = size() <= 4 ? 32 : 1;
     const Block all = points_.block(batch * size(), point_count());
@@ -57,6 +60,31 @@ class ObservationExpansion {
  private:
   std::size_t size() const { return known_dimension > 0 ? known_dimension : model_.dimension(); }
   std::size_t point_count() const { return 1 + size() * (size() + 1); }
+
+  template <class SiteOf>
+  Height expand_exactly(View<const Row> rows, SiteOf site_of) {
+    const std::size_t batch = std::min<std::size_t>(rows.size(), 128);
+    const Block centres = points_.block(size(), batch);
+    const Block results = values_.block(1 + size() + size() * size(), batch);
+    Height height;
+    for (std::size_t first = 0; first < rows.size(); first += batch) {
+      const std::size_t count = std::min(batch, rows.size() - first);
+      for (std::size_t k = 0; k < count; ++k) set_particle(centres, k, site_of(first + k).centre);
+      exact_->observation_derivatives(model_.parameters().data, rows.slice(first, count),
+                                      centres.slice(0, count), results.slice(0, count));
+      for (std::size_t k = 0; k < count; ++k) {
+        const ExpansionSite site = site_of(first + k);
+        double sum = results[0][k];
+        for (std::size_t i = 0; i < size(); ++i) sum += site.gradient[i] = results[1 + i][k];
+        for (std::size_t i = 0; i < size() * size(); ++i) {
+          sum += site.curvature[i] = results[1 + size() + i][k];
+        }
+        if (!make_usable(site, results[0][k], std::isfinite(sum))) height.finite = false;
+        height.log_density += is_fault(results[0][k]) ? -infinity : results[0][k];
+      }
+    }
+    return height;
+  }
 
   /// The centre; then a step up and down each axis; then up and down each two axes together.
   void place(const ExpansionSite& site, const Block& points) const {
@@ -91,8 +119,12 @@ class ObservationExpansion {
             (bend(pair++) - bend(i) - bend(j)) * inverse / (2 * site.steps[j]);
       }
     }
-    const bool finite = std::isfinite(sum);
-    if (site.constant != nullptr) *site.constant = finite ? values[0] : 0;
+    return make_usable(site, values[0], std::isfinite(sum));
+  }
+
+  /// Completes an expansion whose derivatives are written. Returns `finite`.
+  bool make_usable(const ExpansionSite& site, double log_density, bool finite) {
+    if (site.constant != nullptr) *site.constant = finite ? log_density : 0;
     if (!finite) {
       std::fill_n(site.gradient, size(), 0.0);
       std::fill_n(site.curvature, size() * size(), 0.0);
@@ -124,6 +156,7 @@ class ObservationExpansion {
   }
 
   const BoundModel& model_;
+  const ObservationDerivatives* exact_;
   Buffer<> points_;
   Buffer<> values_;
   BandMatrix<> trial_;

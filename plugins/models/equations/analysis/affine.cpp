@@ -1,0 +1,132 @@
+#include "analysis/affine.hpp"
+
+#include <algorithm>
+
+#include "graph/arithmetic.hpp"
+
+namespace plait::equations {
+namespace {
+
+/// Why a statement's value is not affine. `bent` are those of its parts that are not, operands
+/// first.
+const char* cause_of_bend(const Terms& bent) {
+  const auto scales_noise = [](Term term) {
+    return term.is(Op::multiply) && (term[0].is(Op::noise) || term[1].is(Op::noise));
+  };
+  if (std::ranges::any_of(bent, scales_noise))
+    return "the scale of its noise depends on a state or a draw";
+  const Term first = bent[0];
+  if (gives_truth(first->op) || first.is(Op::select)) return "it branches on a state or a draw";
+  if (first.is(Op::multiply)) return "it multiplies states or draws together";
+  return "it is not linear in the states and draws";
+}
+
+/// A draw or a system is the deepest cause, so it is named wherever it stands.
+void refuse_tile_operations(const Function& simulator, const Terms& live) {
+  const auto found = std::ranges::find_if(
+      live, [](Term term) { return term.is(Op::draw) || term.is(Op::result); });
+  if (found == live.end()) return;
+  if (found->is(Op::draw)) throw Obstacle(simulator, *found, "this draw is not normal");
+  throw Obstacle(simulator, *found,
+                 (*found)[0].is(Op::ode) ? "the solution of an ODE is not known to be linear"
+                                         : "a flow is not a normal draw");
+}
+
+[[noreturn]] void blame_bend(const Function& simulator, const Terms& live, AffineForms& forms) {
+  const TermSet is_live(live.begin(), live.end());
+  const auto is_bent = [&](Term term) {
+    return is_live.contains(term) && forms.of(term) == nullptr;
+  };
+  const Statement* const statement = simulator.first_giving(is_bent);
+  Terms parts = statement == nullptr ? live : reachable(statement->values);
+  std::erase_if(parts, std::not_fn(is_bent));
+  throw Obstacle(statement == nullptr ? Span() : statement->where, cause_of_bend(parts));
+}
+
+}  // namespace
+
+const AffineForm* AffineForms::of(Term term) {
+  const auto is_end = [&](Term part) {
+    return forms_.contains(part) || !part.reads(input::particle);
+  };
+  for (const Term part : reachable({term}, is_end)) {
+    if (!forms_.contains(part)) forms_.emplace(part, derive(part));
+  }
+  const std::optional<AffineForm>& form = forms_.at(term);
+  return form ? &*form : nullptr;
+}
+
+std::optional<AffineForm> AffineForms::derive(Term term) {
+  if (!term.reads(input::particle)) return AffineForm{term, {}};
+  if (term.reads(input::tile_operation | input::running)) return {};
+  if (is_leaf(term->op)) return AffineForm{constant(term, 0), {{term, constant(term, 1)}}};
+  if (!std::ranges::all_of(term->operands, [&](Term part) { return forms_.at(part).has_value(); }))
+    return {};
+  const auto form = [&](std::size_t operand) -> const AffineForm& {
+    return *forms_.at(term[operand]);
+  };
+  const auto is_fixed = [&](std::size_t operand) { return !term[operand].reads(input::particle); };
+  const Op op = term->op;
+  if (op == Op::add || op == Op::subtract) {
+    return merged(form(0), form(1), [&](Term a, Term b) { return apply(op, {a, b}); });
+  }
+  if (op == Op::select && is_fixed(0)) {
+    return merged(form(1), form(2), [&](Term a, Term b) { return select(term[0], a, b); });
+  }
+  if ((op == Op::multiply || op == Op::divide) && is_fixed(1)) {
+    return merged(form(0), form(1), [&](Term a, Term) { return apply(op, {a, term[1]}); });
+  }
+  if (op == Op::multiply && is_fixed(0)) {
+    return merged(form(0), form(1), [&](Term, Term b) { return term[0] * b; });
+  }
+  return {};
+}
+
+/// Joins the offsets, and the coefficients of each leaf. One that is absent counts as 0.
+AffineForm AffineForms::merged(const AffineForm& a, const AffineForm& b,
+                               const std::function<Term(Term, Term)>& join) {
+  effort_.spend(a.slopes.size() + b.slopes.size());
+  const Term zero = constant(a.offset, 0);
+  const std::size_t size_before = zero->graph->size();
+  AffineForm form = {join(a.offset, b.offset), {}};
+  auto left = a.slopes.begin();
+  auto right = b.slopes.begin();
+  while (left != a.slopes.end() || right != b.slopes.end()) {
+    const bool left_is_next =
+        right == b.slopes.end() || (left != a.slopes.end() && left->leaf->id <= right->leaf->id);
+    const Term leaf = left_is_next ? left->leaf : right->leaf;
+    const Term of_left = left_is_next ? (left++)->coefficient : zero;
+    const Term of_right =
+        right != b.slopes.end() && right->leaf == leaf ? (right++)->coefficient : zero;
+    form.slopes.push_back({leaf, join(of_left, of_right)});
+  }
+  // A new node costs far more than a visit.
+  effort_.spend(10 * (zero->graph->size() - size_before));
+  return form;
+}
+
+AffineLaw affine_law(const Function& simulator) {
+  const Terms live = reachable(simulator.outputs);
+  refuse_tile_operations(simulator, live);
+  AffineForms forms;
+  AffineLaw law;
+  const auto add = [&](AffineLaw::Place place, Term entry) {
+    if (entry.is(0.0)) return;
+    law.places.push_back(place);
+    law.entries.outputs.push_back(entry);
+  };
+  Effort effort;
+  for (std::size_t row = 0; row < simulator.outputs.size(); ++row) {
+    const AffineForm* const form = forms.of(simulator.outputs[row]);
+    if (form == nullptr) blame_bend(simulator, live, forms);
+    effort.spend(form->slopes.size());
+    add({AffineLaw::Part::offset, row, 0}, form->offset);
+    for (const auto& [leaf, coefficient] : form->slopes) {
+      add({leaf.is(Op::noise) ? AffineLaw::Part::root : AffineLaw::Part::matrix, row, leaf->index},
+          coefficient);
+    }
+  }
+  return law;
+}
+
+}  // namespace plait::equations

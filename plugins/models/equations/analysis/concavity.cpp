@@ -1,0 +1,123 @@
+// A term is concave if the state enters it through one affine predictor, in a way that is known to
+// be concave for its law: as in a generalised linear model with its usual link.
+#include "analysis/concavity.hpp"
+
+#include <algorithm>
+
+#include "analysis/affine.hpp"
+#include "graph/arithmetic.hpp"
+
+namespace plait::equations {
+namespace {
+
+/// A log-density's first derivative in its predictor, and minus its second, which is not negative.
+struct Link {
+  Term predictor;
+  Term slope;
+  Term curvature;
+};
+
+/// x / (1 + x), also for an infinite x.
+Term share_of(Term odds) { return 1.0 / (1.0 / odds + 1.0); }
+
+/// The log-odds of 1 / (1 + exp(-e)) or exp(e) / (1 + exp(e)), up to a term free of the state.
+Term log_odds(Term probability) {
+  if (!probability.is(Op::divide) || !probability[1].is(Op::add) || !probability[1][1].is(1))
+    return {};
+  const Term odds = probability[1][0];
+  const std::optional<Exponential> form = as_exponential(odds);
+  if (!form) return {};
+  if (probability[0].is(1)) return -form->exponent;
+  return probability[0] == odds ? form->exponent : Term();
+}
+
+/// `varying` is the place of the one argument that reads the state.
+std::optional<Link> link_of(Law law, Term y, const Terms& arguments, std::size_t varying) {
+  const Term argument = arguments[varying];
+  const bool is_last = varying + 1 == arguments.size();
+  if (law == Law::log_normal) y = log(y);
+  const bool is_normal = law == Law::normal || law == Law::log_normal;
+  if (is_normal && !is_last) {
+    const Term precision = 1.0 / square(arguments[1]);
+    return Link{argument, (y - argument) * precision, precision};
+  }
+  if ((law == Law::bernoulli || law == Law::binomial) && is_last && log_odds(argument).exists()) {
+    const Term mean = law == Law::binomial ? arguments[0] * argument : argument;
+    return Link{log_odds(argument), y - mean, mean * (1.0 - argument)};
+  }
+  const std::optional<Exponential> form = as_exponential(argument);
+  if (!form) return {};
+  if (is_normal) {
+    const Term ratio = standardised_square(y - arguments[0], *form);
+    return Link{form->exponent, ratio + -1.0, 2.0 * ratio};
+  }
+  if (law == Law::student_t && is_last) {
+    const Term share = share_of(standardised_square(y - arguments[1], *form) / arguments[0]);
+    const Term pull = (arguments[0] + 1.0) * share;
+    return Link{form->exponent, pull + -1.0, 2.0 * pull * (1.0 - share)};
+  }
+  if (law == Law::poisson) return Link{form->exponent, y - argument, argument};
+  if (law == Law::negative_binomial && !is_last) {
+    const Term share = share_of(argument / arguments[1]);
+    const Term pull = (y + arguments[1]) * share;
+    return Link{form->exponent, y - pull, pull * (1.0 - share)};
+  }
+  if ((law == Law::gamma || law == Law::exponential) && is_last) {
+    const Term shape = law == Law::gamma ? arguments[0] : constant(y, 1);
+    return Link{form->exponent, shape - argument * y, argument * y};
+  }
+  return {};
+}
+
+/// None if the law does not read the state.
+std::optional<Link> concave_link(const CheckedModel& model, const ObservedLaw& law,
+                                 AffineForms& forms) {
+  const auto obstacle = [&](const char* reason) {
+    return Obstacle(model.observation, law.draw, reason);
+  };
+  const auto reads_state = [](Term term) { return term.reads(input::particle); };
+  if (reads_state(law.counts)) throw obstacle("it lies in a branch on a state");
+  const auto varying = std::ranges::count_if(law.arguments, reads_state);
+  if (varying == 0) return {};
+  if (varying > 1) throw obstacle("more than one of its arguments depends on the state");
+  const auto place = std::ranges::find_if(law.arguments, reads_state) - law.arguments.begin();
+  const std::optional<Link> link =
+      link_of(law.draw->law, law.value, law.arguments, static_cast<std::size_t>(place));
+  if (link && forms.of(link->predictor) != nullptr) return link;
+  throw obstacle(
+      "it is not known to be concave. That takes a normal mean, a log of a scale, rate or "
+      "mean count, or a log-odds that is linear in the state");
+}
+
+}  // namespace
+
+std::optional<Function> prove_log_concave(const CheckedModel& model,
+                                          const ObservationDensity& density) {
+  const std::size_t size = model.states.size();
+  const bool differentiates = size <= most_differentiated_states;
+  const Term total = density.function.outputs[0];
+  Terms outputs(differentiates ? 1 + size + size * size : 1, constant(total, 0));
+  outputs[0] = total;
+  AffineForms forms;
+  Effort effort;
+  for (const ObservedLaw& law : density.laws) {
+    const std::optional<Link> link = concave_link(model, law, forms);
+    if (!link || !differentiates) continue;
+    const Term slope = select(law.counts, link->slope, 0.0);
+    const Term curvature = select(law.counts, link->curvature, 0.0);
+    const std::vector<AffineForm::Slope>& chain = forms.of(link->predictor)->slopes;
+    effort.spend(10 * chain.size() * chain.size());
+    for (const auto& [leaf, coefficient] : chain) {
+      Term& gradient = outputs[1 + leaf->index];
+      gradient = gradient + slope * coefficient;
+      for (const AffineForm::Slope& other : chain) {
+        Term& entry = outputs[1 + size + leaf->index * size + other.leaf->index];
+        entry = entry + curvature * (coefficient * other.coefficient);
+      }
+    }
+  }
+  if (!differentiates) return {};
+  return Function{std::move(outputs), {}};
+}
+
+}  // namespace plait::equations

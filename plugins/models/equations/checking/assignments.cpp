@@ -1,0 +1,167 @@
+// Which names a statement may set, and how arrays get their sizes.
+#include <algorithm>
+
+#include "checking/statements.hpp"
+#include "graph/arithmetic.hpp"
+#include "syntax/wording.hpp"
+
+namespace plait::equations {
+
+void Statements::assign(const Assignment& assignment, bool is_let) {
+  check_form(assignment, is_let);
+  if (assignment.is_derivative()) return derivative(assignment);
+  if (assignment.draws()) return draw(assignment, is_let);
+  const std::size_t indices = assignment.reference.size() - 1;
+  if (block_ == BlockKind::constants && !is_let && replacements_.contains(assignment.name)) {
+    if (scope_.find(assignment.name) != nullptr) return;
+    const Array& value = replacements_.find(assignment.name)->second;
+    const Tree whole = {Kind::reference, assignment.name, {assignment.reference[0]}};
+    return store(settable(assignment, value.shape.size()), whole, value);
+  }
+  const Array value = assignment.updates() ? updated(assignment)
+                      : block_ == BlockKind::constants
+                          ? expressions_.known_value(*assignment.value, "a constant")
+                          : expressions_.value(*assignment.value);
+  for (const Term entry : value.entries) {
+    if (guard_.is(1) && entry.is(Op::constant) && std::isnan(entry->number)) {
+      scope_.fail(assignment.value->text, "this is always NaN.");
+    }
+  }
+  const std::size_t rank = indices + value.shape.size();
+  store(is_let ? local(assignment.name, rank, indices == 0) : settable(assignment, rank),
+        assignment.reference, value);
+  record(assignment.text, value.entries);
+}
+
+void Statements::check_form(const Assignment& assignment, bool is_let) const {
+  if (assignment.interval != nullptr) {
+    scope_.fail(assignment.interval->text,
+                "only a parameter has a range. Declare it in \"parameters\".");
+  }
+  if (assignment.value == nullptr) {
+    scope_.fail(assignment.text,
+                quote(assignment.name) + " needs \"=\" and a value" +
+                    (block_ == BlockKind::constants ? "." : ", or \"~\" and a law."));
+  }
+  if (is_let && assignment.symbol != "=" && !assignment.draws()) {
+    scope_.fail(assignment.symbol, "let takes \"=\" or \"~\". To change a name, drop the let.");
+  }
+}
+
+Array Statements::updated(const Assignment& assignment) {
+  const Tree symbol = {Kind::symbol, assignment.symbol.substr(0, 1), {}};
+  if (scope_.find(assignment.name) == nullptr) {
+    scope_.fail_unknown(assignment.name,
+                        "Give it a first value in \"initial\", or with let; or list "
+                        "it in \"counters\".");
+  }
+  return expressions_.value(
+      {Kind::chain, assignment.text, {assignment.reference, symbol, *assignment.value}});
+}
+
+/// A local lasts to the end of its block, so that a loop can fill an array.
+Variable& Statements::local(Span name, std::size_t rank, bool is_whole) {
+  Variable* variable = scope_.find(name);
+  if (variable != nullptr && variable->role == Role::local) {
+    if (!is_whole) {
+      check_settable(*variable, name);
+      return *variable;
+    }
+    if (std::ranges::count(open_braces_, variable->braces) > 0 &&
+        variable->braces != open_braces_.back()) {
+      scope_.fail(name, quote(name) +
+                            " is already a local name outside these braces. Drop the let " +
+                            "to set it, or choose another name.");
+    }
+    // Otherwise it keeps its slots, so that the two sides of a branch set the same ones.
+    if (variable->shape.size() != rank || system_) scope_.forget(name);
+    variable = scope_.find(name);
+  } else if (variable != nullptr && variable->role == Role::state) {
+    scope_.fail(name, quote(name) + " is a state. Drop the let to set it, or choose another name.");
+  } else {
+    variable = nullptr;
+  }
+  if (variable == nullptr) variable = &scope_.declare(name, Role::local, {}, true);
+  variable->shape.assign(rank, 0);
+  variable->braces = open_braces_.back();
+  return *variable;
+}
+
+/// The variable that a statement without `let` sets. Three blocks declare theirs in that way.
+Variable& Statements::settable(const Assignment& assignment, std::size_t rank) {
+  const Span name = assignment.name;
+  if (Variable* const variable = scope_.find(name)) {
+    check_settable(*variable, name);
+    if (system_ && variable->role != Role::local) {
+      scope_.fail(assignment.text, system_->is_ode
+                                       ? "inside \"ode\", give a state's derivative, as in x' = ..."
+                                       : "only flows change a state inside \"flows\". Move this "
+                                         "statement after its closing brace.");
+    }
+    return *variable;
+  }
+  if (block_ == BlockKind::constants)
+    return scope_.declare(name, Role::constant, Shape(rank), true);
+  if (block_ == BlockKind::initial) return scope_.declare(name, Role::state, Shape(rank), true);
+  if (block_ == BlockKind::observation) {
+    scope_.fail(name, "an observation needs \"~\" and a law. For a local name, write let.");
+  }
+  scope_.fail_unknown(
+      name, "The states are the names that \"initial\" sets. For a local name, write let.");
+}
+
+void Statements::check_settable(const Variable& variable, Span where) const {
+  const Role role = variable.role;
+  const std::string what = quote(variable.name) + " is " + describe(role);
+  if (role == Role::local) {
+    if (!system_ || variable.braces >= system_->braces) return;
+    scope_.fail(where, what + " from outside these flows or equations, so it cannot be set here.");
+  }
+  if (role == Role::counter && block_ == BlockKind::initial) {
+    scope_.fail(where, what + ", which starts from 0 by itself. Remove this statement.");
+  }
+  if (role == Role::state || role == Role::counter) {
+    if (block_ != BlockKind::observation) return;
+    scope_.fail(where, what + ", which \"observation\" cannot change. Set it in \"transition\".");
+  }
+  if (role == Role::constant && block_ == BlockKind::constants) return;
+  scope_.fail(where, what + ", and cannot be set here. " +
+                         (role == Role::parameter
+                              ? "To let it change in time, add a state with another name."
+                              : "Use let, with another name."));
+}
+
+void Statements::store(Variable& variable, const Tree& reference, const Array& value) {
+  const Indices prefix =
+      expressions_.known_indices(reference, variable.grows ? nullptr : &variable.shape);
+  const auto mismatch = [&] {
+    scope_.fail(reference.text, quote(variable.name) + " is " + describe(variable.shape) +
+                                    ", so with " + count_of(prefix.size(), "index", "indices") +
+                                    " it cannot be set to " + describe(value.shape) + ".");
+  };
+  if (prefix.size() > variable.shape.size()) mismatch();
+  Shape part(variable.shape.begin() + static_cast<std::ptrdiff_t>(prefix.size()),
+             variable.shape.end());
+  if (variable.slots.empty() || entry_count(variable.shape) == 0) part = value.shape;
+  if (prefix.size() + part.size() != variable.shape.size()) mismatch();
+  if (!value.is_number() && value.shape != part) mismatch();
+  for (std::size_t place = 0; place < entry_count(part); ++place) {
+    scope_.set(scope_.slot_of(variable, indices_of(place, part, prefix), reference.text),
+               value.entry(place));
+  }
+}
+
+/// For what sets one number at a time: a draw, a flow or a derivative.
+std::size_t Statements::slot_of_entry(Variable& variable, const Tree& reference) {
+  const Indices indices =
+      expressions_.known_indices(reference, variable.grows ? nullptr : &variable.shape);
+  if (indices.size() != variable.shape.size()) {
+    scope_.fail(reference.text, quote(variable.name) + " is " + describe(variable.shape) +
+                                    ", so it takes " +
+                                    count_of(variable.shape.size(), "index", "indices") +
+                                    " here. To cover an array, use \"for a in 1:K { }\".");
+  }
+  return scope_.slot_of(variable, indices, reference.text);
+}
+
+}  // namespace plait::equations

@@ -1,0 +1,18 @@
+// The blocks that only declare names: `parameters`, `covariates` and `counters`.
+#pragma once
+
+#include "checking/checked_model.hpp"
+#include "checking/expressions.hpp"
+
+namespace plait::equations {
+
+/// Each value of a parameter becomes a leaf, numbered in the order of the result.
+std::vector<DeclaredParameter> declare_parameters(Scope& scope, const Tree& body);
+
+/// Declares the names of a list, with no values yet.
+void declare_names(Scope& scope, const Tree& body, Role role);
+
+/// Refuses more than `limits::names` of something, such as "states".
+void check_name_count(const Scope& scope, Span where, std::size_t count, const std::string& what);
+
+}  // namespace plait::equations

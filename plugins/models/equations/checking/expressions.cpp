@@ -1,0 +1,170 @@
+#include "checking/expressions.hpp"
+
+#include <charconv>
+
+#include "graph/arithmetic.hpp"
+#include "syntax/limits.hpp"
+#include "syntax/wording.hpp"
+
+namespace plait::equations {
+namespace {
+
+Term operate(Span symbol, Term left, Term right) {
+  static const std::map<Span, Op> operations = {
+      {"+", Op::add},    {"-", Op::subtract},   {"*", Op::multiply},    {"/", Op::divide},
+      {"^", Op::power},  {"<", Op::less},       {"<=", Op::less_equal}, {">", Op::less},
+      {"==", Op::equal}, {"!=", Op::not_equal}, {">=", Op::less_equal}, {"&&", Op::both},
+      {"||", Op::either}};
+  if (symbol.starts_with(">")) std::swap(left, right);
+  return apply(operations.at(symbol), {left, right});
+}
+
+bool is_known(const Array& value) { return value.is_number() && value.entry(0).is(Op::constant); }
+
+}  // namespace
+
+Array Expressions::value(const Tree& tree) {
+  scope_.spend(tree.text, 1);
+  switch (tree.kind) {
+    case Kind::number:
+      return literal(tree.text);
+    case Kind::reference:
+      return reference(tree);
+    case Kind::list:
+      return list(tree);
+    case Kind::call:
+      return call(tree);
+    case Kind::prefixed:
+      return prefixed(tree);
+    case Kind::chain:
+      return chain(tree);
+    case Kind::choice:
+      return choice(tree);
+    default:
+      scope_.fail(tree.text, "expected a value here, with no name and no range.");
+  }
+}
+
+Term Expressions::number(const Tree& tree) {
+  const Array result = value(tree);
+  if (result.is_number()) return result.entry(0);
+  scope_.fail(tree.text, "expected one number, but this is " + describe(result.shape) +
+                             ". Give it an index, as in x[a] inside \"for a in 1:K { }\".");
+}
+
+Array Expressions::known_value(const Tree& tree, const std::string& what) {
+  Array result = value(tree);
+  for (const Term entry : result.entries) {
+    if (!entry.is(Op::constant)) {
+      scope_.fail(tree.text, what + " must be known when the model loads. Use only numbers and " +
+                                 "the names in \"constants\".");
+    }
+    if (std::isnan(entry->number)) scope_.fail(tree.text, what + " is NaN.");
+  }
+  return result;
+}
+
+double Expressions::known_number(const Tree& tree, const std::string& what) {
+  const Array result = known_value(tree, what);
+  if (result.is_number()) return result.entry(0)->number;
+  scope_.fail(tree.text, what + " must be one number, but this is " + describe(result.shape) + ".");
+}
+
+void Expressions::for_each(const Tree& range, const std::function<void()>& body) {
+  const auto bound = [&](const Tree& tree) {
+    const double limit = known_number(tree, "a loop's bound");
+    if (is_whole(limit) && std::abs(limit) < 1e15) return static_cast<std::int64_t>(limit);
+    scope_.fail(tree.text,
+                "a loop's bound must be a whole number, but this is " + show(limit) + ".");
+  };
+  const std::int64_t first = bound(range[1]);
+  const std::int64_t last = bound(range[2]);
+  if (last < first) return;
+  scope_.spend(range.text, static_cast<std::size_t>(last - first + 1));
+  const Span name = range[0].text;
+  const std::size_t slot = scope_.slot_of(scope_.declare(name, Role::index, {}), {}, name);
+  for (std::int64_t index = first; index <= last; ++index) {
+    scope_.set(slot, scope_.graph().constant(static_cast<double>(index)));
+    body();
+  }
+  scope_.forget(name);
+}
+
+Term Expressions::literal(Span text) {
+  double parsed = 0;
+  if (std::from_chars(text.begin(), text.end(), parsed).ec != std::errc()) {
+    scope_.fail(text, "this number is beyond the range of a double. For infinity, write inf.");
+  }
+  return scope_.graph().constant(parsed);
+}
+
+Array Expressions::list(const Tree& tree) {
+  if (tree.size() == 0) scope_.fail(tree.text, "an array needs at least one entry.");
+  Array result = value(tree[0]);
+  for (std::size_t k = 1; k < tree.size(); ++k) {
+    const Array item = value(tree[k]);
+    if (item.shape != result.shape) {
+      scope_.fail(tree[k].text, "this is " + describe(item.shape) + ", but the first item is " +
+                                    describe(result.shape) + ". All rows must be alike.");
+    }
+    result.entries.insert(result.entries.end(), item.entries.begin(), item.entries.end());
+  }
+  result.shape.insert(result.shape.begin(), tree.size());
+  return result;
+}
+
+Array Expressions::prefixed(const Tree& tree) {
+  const Span symbol = tree[0].text;
+  return combine(symbol, {value(tree[1])}, [&](const Terms& x) {
+    return symbol == "-" ? -x[0] : (symbol == "!" ? negation(x[0]) : x[0]);
+  });
+}
+
+Array Expressions::chain(const Tree& tree) {
+  if (tree.size() > 3 && tree[1].text.find_first_of("<>=") != Span::npos) {
+    scope_.fail(tree[3].text, "comparisons cannot be chained. Write a < b && b < c.");
+  }
+  Array result = value(tree[0]);
+  for (std::size_t k = 1; k < tree.size(); k += 2) {
+    const Span symbol = tree[k].text;
+    // What is settled at load is not read, so `a > 1 && x[a - 1] > 0` needs no x[0].
+    if (is_known(result) && symbol == (result.entry(0).is(0.0) ? "&&" : "||")) {
+      return truth(result.entry(0));
+    }
+    result = combine(symbol, {result, value(tree[k + 1])},
+                     [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
+  }
+  return result;
+}
+
+Array Expressions::choice(const Tree& tree) {
+  const Array condition = value(tree[0]);
+  if (is_known(condition)) return value(tree[condition.entry(0).is(0.0) ? 2 : 1]);
+  return combine(tree.text, {condition, value(tree[1]), value(tree[2])},
+                 [](const Terms& x) { return select(x[0], x[1], x[2]); });
+}
+
+Array Expressions::combine(Span where, const std::vector<Array>& operands,
+                           const std::function<Term(const Terms&)>& formula) {
+  Array result;
+  std::size_t count = 1;
+  for (const Array& operand : operands) {
+    if (operand.is_number()) continue;
+    if (!result.is_number() && operand.shape != result.shape) {
+      scope_.fail(where, "this works entry by entry, but has " + describe(result.shape) + " and " +
+                             describe(operand.shape) +
+                             ". Write a matrix product as sum(b in 1:K, A[a, b] * x[b]).");
+    }
+    result.shape = operand.shape;
+    count = operand.entries.size();
+  }
+  Terms terms(operands.size());
+  for (std::size_t place = 0; place < count; ++place) {
+    scope_.spend(where, 1);
+    for (std::size_t k = 0; k < operands.size(); ++k) terms[k] = operands[k].entry(place);
+    result.entries.push_back(formula(terms));
+  }
+  return result;
+}
+
+}  // namespace plait::equations

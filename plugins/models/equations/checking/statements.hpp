@@ -1,0 +1,90 @@
+#pragma once
+
+#include <optional>
+
+#include "checking/assignment.hpp"
+#include "checking/checked_model.hpp"
+#include "checking/expressions.hpp"
+
+namespace plait::equations {
+
+/// Runs the statements of one block on terms, which leaves each name's last value in the scope.
+class Statements {
+ public:
+  Statements(Scope& scope, BlockKind block, const Replacements& replacements)
+      : scope_(scope),
+        block_(block),
+        replacements_(replacements),
+        expressions_(scope, block),
+        guard_(scope.graph().constant(1)) {}
+
+  /// The block's statements, in the order in which they ran.
+  std::vector<Statement> run(const Tree& body);
+
+  /// The leaf and the draws of each observation, by its slot.
+  const std::map<std::size_t, Observation>& observations() const { return observations_; }
+
+ private:
+  void body(const Tree& tree);
+  void statement(const Tree& tree);
+  void branch(const Tree& tree);
+  std::map<std::size_t, Term> side(const Tree* tree, Term condition);
+  void record(Span where, Terms values, const std::vector<Statement::Reading>& more = {});
+
+  // assignments.cpp
+  void assign(const Assignment& assignment, bool is_let);
+  void check_form(const Assignment& assignment, bool is_let) const;
+  Variable& local(Span name, std::size_t rank, bool is_whole);
+  Variable& settable(const Assignment& assignment, std::size_t rank);
+  void check_settable(const Variable& variable, Span where) const;
+  void store(Variable& variable, const Tree& reference, const Array& value);
+  Array updated(const Assignment& assignment);
+  std::size_t slot_of_entry(Variable& variable, const Tree& reference);
+
+  // draws.cpp
+  void draw(const Assignment& assignment, bool is_let);
+  Term draw_from(const Tree& call, std::vector<Statement::Reading>& arguments);
+  const LawInfo& law_of(const Tree& call) const;
+  void observe(const Assignment& assignment);
+
+  // systems.cpp
+  /// A flow, or an equation of an ODE: that has only a `to`, and its rate is the slope.
+  struct Change {
+    static constexpr std::size_t outside = System::Move::outside;
+    std::size_t from = outside;  ///< A slot.
+    std::size_t to = outside;
+    Term rate;
+    Statement statement;
+    Span label;
+    Indices label_indices;
+  };
+  struct OpenSystem {
+    bool is_ode;
+    std::size_t braces;
+    std::vector<Change> changes;
+  };
+
+  void system(const Tree& tree);
+  std::vector<Change> collect(const Tree& tree);
+  void flow(const Tree& tree);
+  void derivative(const Assignment& assignment);
+  std::size_t compartment(const Tree& reference);
+  Terms step_flows(const std::vector<Change>& flows);
+  Terms solve(const Tree& tree, std::vector<Change>& changes, double tolerance);
+  Terms slopes(const std::vector<Change>& equations, const System& system) const;
+  Terms event_rates(const std::vector<Change>& flows) const;
+  void name_flows(const std::vector<Change>& flows, const Terms& moved);
+
+  Scope& scope_;
+  BlockKind block_;
+  const Replacements& replacements_;
+  Expressions expressions_;
+  Term guard_;  ///< Whether the branches that lead here are taken.
+  std::vector<Statement> statements_;
+  std::vector<std::size_t> open_braces_;
+  std::size_t braces_opened_ = 0;
+  std::optional<OpenSystem> system_;
+  std::map<std::size_t, Observation> observations_;
+};
+
+}  // namespace plait::equations

@@ -1,0 +1,69 @@
+// A model written as text. `docs/language.md` has the language. Each folder here is a stage:
+//
+//   syntax        text to tree
+//   checking      tree to graph (see graph/), with names resolved and loops written out
+//   analysis      a function of the graph for each capability that can be proved
+//   optimisation  each function to a register program
+//   execution     the programs on tiles of particles, behind the `Model` interface
+#include "execution/interpreter.hpp"
+#include "plait/abi/draft/object_keys.hpp"
+#include "syntax/wording.hpp"
+
+namespace plait::equations {
+namespace {
+
+Array read_constant(const Options& option, Graph& graph) {
+  if (!option.is_list()) return graph.constant(option.number());
+  if (option.size() == 0) option.fail("an array needs at least one entry.");
+  Array array;
+  for (std::size_t k = 0; k < option.size(); ++k) {
+    const Array item = read_constant(option.item(k), graph);
+    if (k > 0 && item.shape != array.shape)
+      option.item(k).fail("all rows of an array must be alike.");
+    array.shape = item.shape;
+    array.entries.insert(array.entries.end(), item.entries.begin(), item.entries.end());
+  }
+  array.shape.insert(array.shape.begin(), option.size());
+  return array;
+}
+
+View<const char* const> names_in(const Options& constants) {
+  if (!constants.given()) return {};
+  const auto* const object = find<ObjectKeys>(constants.value());
+  if (constants.value().type() != Value::Type::object || object == nullptr) {
+    constants.fail(R"(expected an object, such as {"K": 16}.)");
+  }
+  return object->keys();
+}
+
+std::unique_ptr<const LoadedModel> load_model(const Options& options) {
+  const Options constants = options["constants"];
+  const auto read_constants = [&](Graph& graph) {
+    Replacements replacements;
+    for (const char* name : names_in(constants))
+      replacements[name] = read_constant(constants[name], graph);
+    return replacements;
+  };
+  if (!options["text"].given()) options.fail(R"(give the model's "file", or its "text".)");
+  auto model =
+      std::make_unique<const LoadedModel>(options["file"].given() ? options["file"].text() : "text",
+                                          options["text"].text(), read_constants);
+  const Words known(model->checked.constants.begin(), model->checked.constants.end());
+  for (const char* name : names_in(constants)) {
+    if (std::ranges::find(known, name) != known.end()) continue;
+    constants[name].fail(
+        "the model has no such constant." +
+        suggestion(name, known,
+                   known.empty() ? " It has none." : " It has " + list_of(known) + "."));
+  }
+  return model;
+}
+
+struct Equations final : Interpreter {
+  explicit Equations(Context& context) : Interpreter(load_model(Options(context)), context) {}
+};
+
+}  // namespace
+}  // namespace plait::equations
+
+PLAIT_EXPORT(plait::equations::Equations)

@@ -1,0 +1,185 @@
+#include "execution/interpreter.hpp"
+
+#include <numeric>
+
+#include "execution/data_checks.hpp"
+#include "plait/toolkit/buffers.hpp"
+
+namespace plait::equations {
+namespace {
+
+const Program& program_for(const Routine& routine, const Parameters& parameters) {
+  return parameters.stride == 0 ? routine.with_shared_parameters : routine.with_own_parameters;
+}
+
+Block one_component(double* values, std::size_t count) { return {values, 1, count, padded(count)}; }
+
+}  // namespace
+
+Interpreter::Interpreter(std::unique_ptr<const LoadedModel> model, Context& context)
+    : model_(std::move(model)),
+      compiled_(model_->compiled),
+      surroundings_{model_->source, Covariates(context), model_->checked.observations.size()},
+      schedule_(*model_, context.problem().data->rows),
+      obstacles_(model_->analysed.obstacles) {
+  const CheckedModel& checked = model_->checked;
+  check_data(*model_, context);
+  if (!schedule_.has_noise_for_all()) {
+    obstacles_.try_emplace(
+        LinearDynamics::id,
+        model_->source.cite(checked.step_text, "a gap in these data takes more than " +
+                                                   std::to_string(Schedule::most_noise) +
+                                                   " normal draws"));
+  }
+  for (const DeclaredParameter& each : checked.parameters) {
+    parameters_.push_back(
+        {each.name.c_str(), each.lower, each.upper, each.prior.c_str(), each.size, each.simplex});
+  }
+  for (const std::string& name : checked.states) state_names_.push_back(name.c_str());
+  for (const Observation& each : checked.observations)
+    observation_names_.push_back(each.name.c_str());
+  for (const std::string& name : checked.covariates) covariate_names_.push_back(name.c_str());
+  info_ = {.parameters = parameters_,
+           .states = state_names_,
+           .observations = observation_names_,
+           .initial_noise = schedule_.initial_noise().size(),
+           .transition_noise = schedule_.transition_noise().size(),
+           .derived = compiled_.derived.terms().size()};
+}
+
+const void* Interpreter::extension(const char* wanted) const noexcept {
+  return obstacle(wanted) == nullptr ? Implements::extension(wanted) : nullptr;
+}
+
+const char* Interpreter::obstacle(const char* capability) const {
+  const auto found = obstacles_.find(std::string_view(capability));
+  return found == obstacles_.end() ? nullptr : found->second.c_str();
+}
+
+bool Interpreter::derive(View<double> values) const {
+  const double* const derived = run_shared(compiled_.derive, surroundings_, values.data(), {}, {});
+  std::copy_n(derived, info_.derived, values.begin() + model_->checked.parameter_values());
+  return true;
+}
+
+void Interpreter::run_checked(const Routine& routine, Output output, const Invocation& call) const {
+  run(program_for(routine, call.parameters), surroundings_, call);
+  if (may_have_fault(call.outputs, output))
+    report_faults(*model_, *routine.function, output, surroundings_, call);
+}
+
+void Interpreter::initial(const Parameters& parameters, const Row& row, const ConstBlock& noise,
+                          const Block& states) const {
+  run_checked(
+      compiled_.initial.simulator, Output::values,
+      {parameters, row, Schedule::at(row), {}, {}, noise, schedule_.initial_noise(), states});
+}
+
+void Interpreter::transition(const Parameters& parameters, const Row& row,
+                             const ConstBlock& previous, const ConstBlock& noise,
+                             const Block& states) const {
+  run_checked(compiled_.transition.simulator, Output::values,
+              {parameters,
+               row,
+               schedule_.leading_to(row),
+               previous,
+               {},
+               noise,
+               schedule_.transition_noise(),
+               states});
+}
+
+void Interpreter::observation_log_density(const Parameters& parameters, const Row& row,
+                                          const ConstBlock& states, double* log_densities) const {
+  run_checked(compiled_.observation_density, Output::log_density,
+              {parameters,
+               row,
+               Schedule::at(row),
+               {},
+               states,
+               {},
+               {},
+               one_component(log_densities, states.count)});
+}
+
+Invocation Interpreter::between(const Parameters& parameters, const Row& row,
+                                const ConstBlock& previous, const ConstBlock& states,
+                                const Block& outputs) const {
+  if (row.index == 0) return {parameters, row, Schedule::at(row), {}, states, {}, {}, outputs};
+  return {parameters, row, schedule_.leading_to(row), previous, states, {}, {}, outputs};
+}
+
+void Interpreter::transition_log_density(const Parameters& parameters, const Row& row,
+                                         const ConstBlock& previous, const ConstBlock& states,
+                                         double* log_densities) const {
+  run_checked(
+      move_to(row).log_density, Output::log_density,
+      between(parameters, row, previous, states, one_component(log_densities, states.count)));
+}
+
+void Interpreter::recover_noise(const Parameters& parameters, const Row& row,
+                                const ConstBlock& previous, const ConstBlock& states,
+                                const Block& noise) const {
+  run(program_for(move_to(row).noise, parameters), surroundings_,
+      between(parameters, row, previous, states, noise.slice(0, states.count)));
+}
+
+/// The rows take the place of particles. A fault is left for the caller to find a row at a time.
+double Interpreter::path_log_density(const double* parameters, View<const Row> rows,
+                                     const double* path) const {
+  thread_local Buffer<> memory;
+  const std::size_t size = info_.states.size();
+  const Block room = memory.block(2 * size + 2, tile_size);
+  const Block previous = {room[0], size, tile_size, room.stride};
+  const Block states = {room[size], size, tile_size, room.stride};
+  const Block moves = one_component(room[2 * size], tile_size);
+  const Block weights = one_component(room[2 * size + 1], tile_size);
+  double sum = 0;
+  // The first row is a batch of its own.
+  for (std::size_t first = 0, count = 1; first < rows.size(); first += count) {
+    if (first > 0) count = std::min(tile_size, rows.size() - first);
+    for (std::size_t i = 0; i < count; ++i) {
+      set_particle(states, i, path + (first + i) * size);
+      if (first > 0) set_particle(previous, i, path + (first + i - 1) * size);
+    }
+    const View<const Row> batch = rows.slice(first, count);
+    if (first == 0) {
+      run(compiled_.initial.log_density.with_shared_parameters, surroundings_,
+          between({parameters, 0}, rows[0], {}, states, moves.slice(0, 1)));
+    } else {
+      run_by_row(compiled_.transition_density_by_row, surroundings_, parameters, batch,
+                 RowTime::before, previous, states, moves);
+    }
+    run_by_row(compiled_.observation_density_by_row, surroundings_, parameters, batch, RowTime::own,
+               {}, states, weights);
+    if (std::count(moves[0], moves[0] + count, -infinity) > 0) return -infinity;
+    sum += std::reduce(moves[0], moves[0] + count) + std::reduce(weights[0], weights[0] + count);
+  }
+  return sum;
+}
+
+void Interpreter::observation_derivatives(const double* parameters, View<const Row> rows,
+                                          const ConstBlock& states, const Block& results) const {
+  for (std::size_t first = 0; first < rows.size(); first += tile_size) {
+    const std::size_t count = std::min(tile_size, rows.size() - first);
+    run_by_row(compiled_.observation_derivatives_by_row, surroundings_, parameters,
+               rows.slice(first, count), RowTime::own, {}, states.slice(first, count),
+               results.slice(first, count));
+  }
+}
+
+void Interpreter::simulate_observation(const double* parameters, const Row& row,
+                                       const double* state, Random& random, double* y) const {
+  thread_local std::array<Buffer<>, 3> rooms;
+  const NoiseLayout layout = layout_of(*model_->analysed.observation_simulator);
+  const Block states = rooms[0].block(info_.states.size(), 1);
+  const Block noise = rooms[1].block(layout.size(), 1);
+  const Block draws = rooms[2].block(info_.observations.size(), 1);
+  set_particle(states, 0, state);
+  for (std::size_t k = 0; k < noise.components; ++k) noise[k][0] = random.normal();
+  run_checked(compiled_.observation_simulator, Output::values,
+              {{parameters, 0}, row, Schedule::at(row), {}, states, noise, layout, draws});
+  get_particle(draws, 0, y);
+}
+
+}  // namespace plait::equations

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "execution/faults.hpp"
+#include "execution/schedule.hpp"
+#include "plait/abi/approximation.hpp"
+#include "plait/abi/capabilities.hpp"
+#include "plait/abi/draft/model_text.hpp"
+#include "plait/abi/draft/observation_derivatives.hpp"
+#include "plait/plugin.hpp"
+
+namespace plait::equations {
+
+/// A loaded text as a `Model`. It implements every capability that a text can have, and offers
+/// those that the analysis proved.
+class Interpreter
+    : public Implements<Model, ModelText, TransitionDensity, PathDensity, InverseTransition,
+                        ObservationSimulator, LinearDynamics, LinearObservation,
+                        LogConcaveObservation, ObservationDerivatives> {
+ public:
+  /// Throws `InputError` if the context's data do not suit the model.
+  Interpreter(std::unique_ptr<const LoadedModel> model, Context& context);
+
+  const void* extension(const char* wanted) const noexcept override;
+  View<const char* const> covariates() const override { return covariate_names_; }
+  const char* obstacle(const char* capability) const override;
+
+  const ModelInfo& info() const override { return info_; }
+  bool derive(View<double> values) const override;
+  void initial(const Parameters& parameters, const Row& row, const ConstBlock& noise,
+               const Block& states) const override;
+  void transition(const Parameters& parameters, const Row& row, const ConstBlock& previous,
+                  const ConstBlock& noise, const Block& states) const override;
+  void observation_log_density(const Parameters& parameters, const Row& row,
+                               const ConstBlock& states, double* log_densities) const override;
+
+  void transition_log_density(const Parameters& parameters, const Row& row,
+                              const ConstBlock& previous, const ConstBlock& states,
+                              double* log_densities) const override;
+  double path_log_density(const double* parameters, View<const Row> rows,
+                          const double* path) const override;
+  void recover_noise(const Parameters& parameters, const Row& row, const ConstBlock& previous,
+                     const ConstBlock& states, const Block& noise) const override;
+  void simulate_observation(const double* parameters, const Row& row, const double* state,
+                            Random& random, double* y) const override;
+  void observation_derivatives(const double* parameters, View<const Row> rows,
+                               const ConstBlock& states, const Block& results) const override;
+
+  // linear_laws.cpp
+  void dynamics(const double* parameters, const Row& row, const AffineGaussian& law) const override;
+  void observation(const double* parameters, const Row& row,
+                   const AffineGaussian& law) const override;
+
+ private:
+  void run_checked(const Routine& routine, Output output, const Invocation& call) const;
+  /// A move's own function of two states: that of `initial` on the first row.
+  Invocation between(const Parameters& parameters, const Row& row, const ConstBlock& previous,
+                     const ConstBlock& states, const Block& outputs) const;
+  const CompiledMove& move_to(const Row& row) const {
+    return row.index == 0 ? compiled_.initial : compiled_.transition;
+  }
+
+  void compose_steps(const double* parameters, const Row& row, const Steps& steps,
+                     const AffineGaussian& law) const;
+  void blame_law(const Routine& simulator, const NoiseLayout& layout, const double* parameters,
+                 const Row& row, const Steps& steps) const;
+
+  std::unique_ptr<const LoadedModel> model_;
+  const CompiledModel& compiled_;
+  Surroundings surroundings_;
+  Schedule schedule_;
+  std::map<std::string, std::string, std::less<>> obstacles_;
+  std::vector<Parameter> parameters_;
+  std::vector<const char*> state_names_;
+  std::vector<const char*> observation_names_;
+  std::vector<const char*> covariate_names_;
+  ModelInfo info_;
+};
+
+}  // namespace plait::equations

@@ -1,0 +1,155 @@
+// The elementary and fused operations on tiles. Each has a loop for every way in which its inputs
+// may be shared, so that a shared input stays in a register of the CPU.
+#include <utility>
+
+#include "execution/packs.hpp"
+#include "plait/math/normal_tails.hpp"
+
+namespace plait::equations {
+namespace {
+
+using Mask = Pack::batch_bool_type;
+
+Pack flag(const Mask& condition) { return select(condition, Pack(1.0), Pack(0.0)); }
+
+[[gnu::noinline]] Pack by_lane(Op op, const Pack& a, const Pack& b, const Mask& wanted,
+                               const Pack& otherwise) {
+  alignas(alignment) std::array<double, Pack::size> values{};
+  const Pack flags = flag(wanted);
+  for (std::size_t k = 0; k < Pack::size; ++k) {
+    values[k] = flags.get(k) != 0 ? evaluate(op, a.get(k), b.get(k), 0) : otherwise.get(k);
+  }
+  return load(values.data());
+}
+
+/// The library's power is kept for a negative base, and for two whole numbers: 2^3 must be 8.
+Pack power(const Pack& base, const Pack& exponent) {
+  const Pack quick = plait::exp(exponent * plait::log(base));
+  const Mask is_special =
+      !is_number(quick) || (base == xsimd::floor(base) && exponent == xsimd::floor(exponent));
+  return xsimd::any(is_special) ? by_lane(Op::power, base, exponent, is_special, quick) : quick;
+}
+
+Pack log_gamma_anywhere(const Pack& x) {
+  const Mask is_usual = x > 0.0 && x < 1e300;
+  const Pack quick = log_gamma(select(is_usual, x, Pack(1.0)));
+  return xsimd::all(is_usual) ? quick : by_lane(Op::lgamma, x, x, !is_usual, quick);
+}
+
+// clang-format off
+template <Op op>
+Pack operate(const Pack& a) {
+  if constexpr (op == Op::copy) return a;
+  else if constexpr (op == Op::exp) return plait::exp(a);
+  else if constexpr (op == Op::expm1) return xsimd::expm1(a);
+  else if constexpr (op == Op::log) return plait::log(a);
+  else if constexpr (op == Op::log1p) return xsimd::log1p(a);
+  else if constexpr (op == Op::sqrt) return xsimd::sqrt(a);
+  else if constexpr (op == Op::abs) return xsimd::abs(a);
+  else if constexpr (op == Op::floor) return xsimd::floor(a);
+  else if constexpr (op == Op::ceil) return xsimd::ceil(a);
+  else if constexpr (op == Op::round) return xsimd::round(a);
+  else if constexpr (op == Op::sin) return xsimd::sin(a);
+  else if constexpr (op == Op::cos) return xsimd::cos(a);
+  else if constexpr (op == Op::tanh) return xsimd::tanh(a);
+  else if constexpr (op == Op::lgamma) return log_gamma_anywhere(a);
+  else if constexpr (op == Op::normal_cdf) return normal_cdf(a);
+  else return select(a >= 0.0, a, Pack(not_a_number));
+}
+
+template <Op op>
+Pack operate(const Pack& a, const Pack& b) {
+  if constexpr (op == Op::add) return a + b;
+  else if constexpr (op == Op::subtract) return a - b;
+  else if constexpr (op == Op::multiply) return a * b;
+  else if constexpr (op == Op::divide) return a / b;
+  else if constexpr (op == Op::power) return power(a, b);
+  else if constexpr (op == Op::min) return select(a < b || !is_number(a), a, b);
+  else if constexpr (op == Op::max) return select(b < a || !is_number(a), a, b);
+  else if constexpr (op == Op::less) return flag(a < b);
+  else if constexpr (op == Op::less_equal) return flag(a <= b);
+  else if constexpr (op == Op::equal) return flag(a == b);
+  else if constexpr (op == Op::not_equal) return flag(!(a == b));
+  else if constexpr (op == Op::both) return flag(!(a == 0.0 || b == 0.0));
+  else if constexpr (op == Op::either) return flag(!(a == 0.0 && b == 0.0));
+  else return select(a == -infinity || b == -infinity, Pack(-infinity), a + b);
+}
+
+template <Op op>
+Pack operate(const Pack& a, const Pack& b, const Pack& c) {
+  if constexpr (op == Op::select) return select(a == 0.0, c, b);
+  else if constexpr (op == Op::product_plus) return a * b + c;
+  else if constexpr (op == Op::product_minus) return a * b - c;
+  else if constexpr (op == Op::minus_product) return c - a * b;
+  else if constexpr (op == Op::sum_times) return (a + b) * c;
+  else if constexpr (op == Op::difference_times) return (a - b) * c;
+  else if constexpr (op == Op::product_times) return a * b * c;
+  else return a * b / c;
+}
+// clang-format on
+
+template <Op op>
+Pack operate(const Pack& a, const Pack& b, const Pack& c, const Pack& d) {
+  return a * b + c * d;
+}
+
+constexpr std::size_t input_count(Op op) {
+  if (op < Op::add) return 1;
+  if (op < Op::select) return 2;
+  return op < Op::two_products ? 3 : 4;
+}
+
+template <bool is_shared>
+auto reader_of(const double* values) {
+  if constexpr (is_shared) {
+    return [value = Pack(*values)](std::size_t) { return value; };
+  } else {
+    return [values](std::size_t first) { return load(values + first); };
+  }
+}
+
+template <Op op, std::size_t shared, std::size_t... k>
+[[gnu::flatten]] void elementwise(const Instruction& instruction, const Frame& frame) {
+  [target = frame.target(instruction.target), count = frame.count](auto... read) {
+    for_packs(count,
+              [&](std::size_t first) { store(target + first, operate<op>(read(first)...)); });
+  }(reader_of < (shared >> k & 1U) != 0 > (frame.at(instruction.inputs[k]))...);
+}
+
+template <void (*run)(const Call&, const Frame&)>
+void called(const Instruction& instruction, const Frame& frame) {
+  run(frame.program.calls[instruction.call], frame);
+}
+
+using Kernel = void (*)(const Instruction&, const Frame&);
+constexpr std::size_t sharings = 16;
+
+template <Op op, std::size_t shared>
+constexpr Kernel kernel_for() {
+  // With every input shared, an operation is computed once and not on tiles.
+  if constexpr (op < Op::density && shared < (1U << input_count(op)) - (op == Op::copy ? 0 : 1)) {
+    return []<std::size_t... k>(std::index_sequence<k...>) {
+      return &elementwise<op, shared, k...>;
+    }(std::make_index_sequence<input_count(op)>());
+  }
+  if (op == Op::density) return called<compute_density>;
+  if (op == Op::draw) return called<draw>;
+  if (op == Op::leavers) return called<draw_leavers>;
+  if (op == Op::jumps) return called<simulate_jumps>;
+  return op == Op::ode ? called<solve_ode> : nullptr;
+}
+
+constexpr auto kernels = []<std::size_t... place>(std::index_sequence<place...>) {
+  return std::array{kernel_for<static_cast<Op>(place / sharings), place % sharings>()...};
+}(std::make_index_sequence<static_cast<std::size_t>(Op::result) * sharings>());
+
+}  // namespace
+
+void execute(const std::vector<Instruction>& instructions, const Frame& frame) {
+  for (const Instruction& instruction : instructions) {
+    kernels[static_cast<std::size_t>(instruction.op) * sharings + instruction.shared_inputs](
+        instruction, frame);
+  }
+}
+
+}  // namespace plait::equations

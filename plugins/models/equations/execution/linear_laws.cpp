@@ -1,0 +1,103 @@
+// The matrices of a linear-Gaussian model.
+#include "execution/interpreter.hpp"
+#include "plait/toolkit/buffers.hpp"
+
+namespace plait::equations {
+namespace {
+
+using Part = AffineLaw::Part;
+
+/// Adds the entries to a law with `rows` rows. With `is_diagonal`, each row's noises, of which one
+/// at most is in force, share the diagonal of the root. Returns false if an entry is NaN.
+bool add_entries(const AffineLaw& form, const double* entries, std::size_t rows, bool is_diagonal,
+                 const AffineGaussian& law) {
+  const std::array parts = {law.offset, law.matrix, law.root};
+  bool is_sound = true;
+  for (const auto& [part, row, column] : form.places) {
+    is_sound = is_sound && !std::isnan(*entries);
+    parts[static_cast<std::size_t>(part)]
+         [(is_diagonal && part == Part::root ? row : column) * rows + row] += *entries++;
+  }
+  return is_sound;
+}
+
+}  // namespace
+
+void Interpreter::dynamics(const double* parameters, const Row& row,
+                           const AffineGaussian& law) const {
+  const bool is_first = row.index == 0;
+  const Steps steps = is_first ? Schedule::at(row) : schedule_.leading_to(row);
+  if (steps.count > 1) return compose_steps(parameters, row, steps, law);
+  const double* const entries =
+      run_shared(move_to(row).law, surroundings_, parameters, row, {steps.start, steps.length, 1});
+  const AnalysedMove& move = is_first ? model_->analysed.initial : model_->analysed.transition;
+  if (add_entries(*move.law, entries, info_.states.size(), false, law)) return;
+  blame_law(move_to(row).simulator,
+            is_first ? schedule_.initial_noise() : schedule_.transition_noise(), parameters, row,
+            steps);
+}
+
+/// The law so far is one matrix, [offset, matrix, root], to which each step applies its own.
+void Interpreter::compose_steps(const double* parameters, const Row& row, const Steps& steps,
+                                const AffineGaussian& law) const {
+  const NoiseLayout& layout = schedule_.transition_noise();
+  if (layout.normals > 0 && steps.count > layout.steps) {
+    model_->source.fail(model_->checked.step_text,
+                        "a linear law cannot span more steps than the longest gap in the data.");
+  }
+  const std::size_t size = info_.states.size();
+  thread_local std::vector<double> before;
+  thread_local std::vector<double> after;
+  after.assign(size * (1 + size), 0.0);
+  for (std::size_t k = 0; k < size; ++k) after[(1 + k) * size + k] = 1;
+  for (std::size_t step = 0; step < steps.count; ++step) {
+    before.swap(after);
+    after.assign(before.size() + size * layout.normals, 0.0);
+    const double* entry = run_shared(compiled_.transition.law, surroundings_, parameters, row,
+                                     {steps.start + static_cast<double>(step) * steps.length,
+                                      steps.length, step == 0 ? 1.0 : 0.0});
+    for (const auto& [part, output, input] : model_->analysed.transition.law->places) {
+      const double value = *entry++;
+      if (std::isnan(value))
+        blame_law(compiled_.transition.simulator, layout, parameters, row, steps);
+      if (part == Part::offset) after[output] += value;
+      if (part == Part::root) after[before.size() + input * size + output] = value;
+      for (std::size_t column = 0; part == Part::matrix && column < before.size(); column += size) {
+        after[column + output] += value * before[column + input];
+      }
+    }
+  }
+  const double* const whole = after.data();
+  std::copy_n(whole, size, law.offset);
+  std::copy_n(whole + size, size * size, law.matrix);
+  std::copy(whole + size * (1 + size), whole + after.size(), law.root);
+}
+
+void Interpreter::observation(const double* parameters, const Row& row,
+                              const AffineGaussian& law) const {
+  const double* const entries = run_shared(compiled_.observation_law, surroundings_, parameters,
+                                           row, {row.time, row.elapsed, 1});
+  if (add_entries(*model_->analysed.observation_law, entries, info_.observations.size(), true, law))
+    return;
+  blame_law(compiled_.observation_simulator, layout_of(*model_->analysed.observation_simulator),
+            parameters, row, Schedule::at(row));
+}
+
+/// A coefficient is NaN. A particle then meets it too, and that names the statement.
+void Interpreter::blame_law(const Routine& simulator, const NoiseLayout& layout,
+                            const double* parameters, const Row& row, const Steps& steps) const {
+  std::array<Buffer<>, 3> rooms;
+  const Block zeros = rooms[0].block(info_.states.size(), 1);
+  run_checked(simulator, Output::values,
+              {{parameters, 0},
+               row,
+               steps,
+               zeros,
+               zeros,
+               rooms[1].block(layout.size(), 1),
+               layout,
+               rooms[2].block(simulator.function->outputs.size(), 1)});
+  throw std::runtime_error(model_->source.name() + ": a coefficient of the linear model is NaN.");
+}
+
+}  // namespace plait::equations

@@ -1,0 +1,59 @@
+// Runs programs over blocks of particles. Many threads may do so at once: each has its own room.
+#pragma once
+
+#include <functional>
+
+#include "execution/frame.hpp"
+#include "plait/abi/model.hpp"
+
+namespace plait::equations {
+
+/// The equal steps in which a program runs. Each step's outputs are the next one's `previous`.
+struct Steps {
+  double start = 0;
+  double length = 0;
+  std::size_t count = 1;
+};
+
+/// How a block of noise is laid out: the normals of each step in turn, then the key of a stream.
+struct NoiseLayout {
+  std::size_t normals = 0;  ///< In one step.
+  std::size_t steps = 1;    ///< Any later step takes its normals from the stream.
+  bool streams = false;
+
+  std::size_t size() const { return normals * steps + (streams ? 1 : 0); }
+};
+
+/// One call of a program. Blocks that it does not read may be empty.
+struct Invocation {
+  Parameters parameters;
+  const Row& row;
+  Steps steps;
+  ConstBlock previous;
+  ConstBlock states;
+  ConstBlock noise;
+  NoiseLayout layout;
+  Block outputs;
+};
+
+/// Sees the time and the outputs of each step of each tile.
+using StepObserver = std::function<void(double time, const ConstBlock& outputs)>;
+
+void run(const Program& program, const Surroundings& surroundings, const Invocation& call,
+         const StepObserver* observer = nullptr);
+
+/// For a program of `compile_shared`, at one time. The values last until this thread's next run.
+const double* run_shared(const Program& program, const Surroundings& surroundings,
+                         const double* parameters, const Row& row,
+                         const std::array<double, clock_size>& clock);
+
+/// The time of the step that leads to a row, or the row's own.
+enum class RowTime : std::uint8_t { before, own };
+
+/// For a program in which the row varies. Particle k belongs to `rows[k]`, and there are at most
+/// `tile_size`. With `RowTime::before`, the row before the first must lie just before it in memory.
+void run_by_row(const Program& program, const Surroundings& surroundings, const double* parameters,
+                View<const Row> rows, RowTime when, const ConstBlock& previous,
+                const ConstBlock& states, const Block& outputs);
+
+}  // namespace plait::equations

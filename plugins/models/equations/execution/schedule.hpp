@@ -1,0 +1,39 @@
+#pragma once
+
+#include "execution/machine.hpp"
+#include "optimisation/loaded_model.hpp"
+
+namespace plait::equations {
+
+/// How a model's steps and noise fall on the rows of its data.
+class Schedule {
+ public:
+  /// Beyond this many normals in a row, the rest come from each particle's stream.
+  static constexpr std::size_t most_noise = 2048;
+
+  /// Throws `InputError` if a gap between rows needs too many steps.
+  Schedule(const LoadedModel& model, View<const Row> rows);
+
+  /// For `initial` and `observation`.
+  static Steps at(const Row& row) { return {row.time, row.elapsed}; }
+  Steps leading_to(const Row& row) const;
+
+  const NoiseLayout& initial_noise() const { return initial_; }
+  const NoiseLayout& transition_noise() const { return transition_; }
+
+  /// Whether every normal of every row is a noise.
+  bool has_noise_for_all() const { return has_noise_for_all_; }
+
+ private:
+  const LoadedModel& model_;
+  View<const Row> rows_;
+  NoiseLayout initial_;
+  NoiseLayout transition_;
+  bool has_noise_for_all_ = true;
+};
+
+inline NoiseLayout layout_of(const Simulator& simulator) {
+  return {simulator.normal_draws.size(), 1, simulator.streams};
+}
+
+}  // namespace plait::equations

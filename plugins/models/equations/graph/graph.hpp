@@ -1,0 +1,129 @@
+// What the stages hand on: a graph of operations on single numbers, with no loop and no branch.
+// Arrays and `for` have been written out, and `if` has become `select`.
+#pragma once
+
+#include <deque>
+#include <unordered_set>
+#include <vector>
+
+#include "graph/laws.hpp"
+#include "graph/operations.hpp"
+#include "syntax/source.hpp"
+
+namespace plait::equations {
+
+/// The kinds of input that a value depends on, as a set of bits.
+using Inputs = unsigned;
+
+namespace input {
+inline constexpr Inputs parameters = 1;
+inline constexpr Inputs row = 2;  ///< The time, the step, a covariate or an observation.
+inline constexpr Inputs states = 4;
+inline constexpr Inputs noise = 8;
+inline constexpr Inputs tile_operation = 16;  ///< A draw, a density or a system.
+inline constexpr Inputs running = 32;         ///< It changes while a system is being solved.
+/// Those that differ between the particles of any call.
+inline constexpr Inputs particle = states | noise | tile_operation | running;
+}  // namespace input
+
+class Graph;
+struct Node;
+
+/// A node of a graph, or none. Equal expressions are the same node.
+class Term {
+ public:
+  Term() = default;
+  explicit Term(const Node* node) : node_(node) {}
+
+  const Node* operator->() const { return node_; }
+  bool exists() const { return node_ != nullptr; }
+  bool operator==(const Term&) const = default;
+
+  Term operator[](std::size_t operand) const;
+  bool is(Op op) const;
+  bool is(double constant) const;
+  bool reads(Inputs inputs) const;
+
+  struct Hash {
+    std::size_t operator()(Term term) const;
+  };
+
+ private:
+  const Node* node_ = nullptr;
+};
+
+using Terms = std::vector<Term>;
+using TermSet = std::unordered_set<Term, Term::Hash>;
+
+struct Node {
+  Op op;
+  Terms operands;
+  /// Which input or result; for a system, its place in the graph's list; for a draw, a number that
+  /// no other has, so that two draws from one law stay two.
+  std::size_t index = 0;
+  double number = 0;
+  Law law = Law::normal;
+
+  // The graph fills these in. An operand has a lower id than its user.
+  Inputs inputs = 0;
+  std::size_t id = 0;
+  Graph* graph = nullptr;
+};
+
+inline Term Term::operator[](std::size_t operand) const { return node_->operands[operand]; }
+inline bool Term::is(Op op) const { return node_->op == op; }
+inline bool Term::is(double constant) const {
+  return is(Op::constant) && node_->number == constant;
+}
+inline bool Term::reads(Inputs inputs) const { return (node_->inputs & inputs) != 0; }
+inline std::size_t Term::Hash::operator()(Term term) const { return term->id; }
+
+/// What a node of `Op::jumps` or `Op::ode` needs beyond its operands.
+struct System {
+  /// The variables that a flow leaves and enters.
+  struct Move {
+    static constexpr std::size_t outside = ~std::size_t{0};
+    std::size_t from = outside;
+    std::size_t to = outside;
+  };
+
+  Span where;
+  std::size_t variables = 0;
+  std::vector<Move> moves;
+  double tolerance = 0;
+};
+
+/// It folds constants and shares subexpressions as it grows. Terms live as long as it does.
+class Graph {
+ public:
+  Graph() = default;
+  Graph(const Graph&) = delete;
+  Graph& operator=(const Graph&) = delete;
+
+  Term make(Node node);
+  Term constant(double number) { return make({.op = Op::constant, .number = number}); }
+  Term leaf(Op op, std::size_t index = 0) { return make({.op = op, .index = index}); }
+
+  /// A new draw, or a new node of `Op::leavers`.
+  Term random(Op op, Terms operands, Law law = Law::normal) {
+    return make({.op = op, .operands = std::move(operands), .index = draws_++, .law = law});
+  }
+
+  Term solve(Op op, Terms operands, System system);
+  const System& system_of(Term term) const { return systems_[term->index]; }
+
+  std::size_t size() const { return nodes_.size(); }
+
+ private:
+  struct ByContent {
+    std::size_t operator()(const Node* node) const;
+    bool operator()(const Node* one, const Node* other) const;
+  };
+
+  std::deque<Node> nodes_;
+  std::unordered_set<const Node*, ByContent, ByContent> known_;
+  std::deque<System> systems_;
+  std::size_t draws_ = 0;
+};
+
+}  // namespace plait::equations

@@ -1,0 +1,50 @@
+#include "graph/laws.hpp"
+
+#include "graph/operations.hpp"
+
+namespace plait::equations {
+
+const std::vector<LawInfo>& all_laws() {
+  using enum Domain;
+  static const std::vector<LawInfo> laws = {
+      {Law::normal, "normal", real, {{"mean", real}, {"sd", nonnegative}}},
+      {Law::log_normal, "log_normal", nonnegative, {{"mean", real}, {"sd", nonnegative}}},
+      {Law::student_t,
+       "student_t",
+       real,
+       {{"df", nonnegative}, {"location", real}, {"scale", nonnegative}}},
+      {Law::gamma, "gamma", nonnegative, {{"shape", nonnegative}, {"rate", nonnegative}}},
+      {Law::exponential, "exponential", nonnegative, {{"rate", nonnegative}}},
+      {Law::beta, "beta", unit, {{"a", nonnegative}, {"b", nonnegative}}},
+      {Law::uniform, "uniform", real, {{"lower", real}, {"upper", real}}},
+      {Law::gamma_noise, "gamma_noise", nonnegative, {{"sd", nonnegative}}},
+      {Law::poisson, "poisson", count, {{"mean", nonnegative}}},
+      {Law::negative_binomial,
+       "negative_binomial",
+       count,
+       {{"mean", nonnegative}, {"size", nonnegative}}},
+      {Law::bernoulli, "bernoulli", count, {{"p", unit}}},
+      {Law::binomial, "binomial", count, {{"size", count}, {"p", unit}}},
+      {Law::beta_binomial,
+       "beta_binomial",
+       count,
+       {{"size", count}, {"a", nonnegative}, {"b", nonnegative}}},
+      {Law::categorical, "categorical", count, {{"probabilities", unit}}},
+      {Law::rounded_normal, "rounded_normal", count, {{"mean", real}, {"sd", nonnegative}}},
+      {Law::custom, "custom", real, {{"log_density", real}}}};
+  return laws;
+}
+
+bool contains(Domain domain, double value) {
+  if (domain == Domain::real) return !std::isnan(value);
+  return value >= 0 && (domain != Domain::unit || value <= 1) &&
+         (domain != Domain::count || is_whole(value));
+}
+
+const char* requirement(Domain domain) {
+  if (domain == Domain::real) return "must be a number";
+  if (domain == Domain::nonnegative) return "must be 0 or more";
+  return domain == Domain::unit ? "must be from 0 to 1" : "must be a whole number, 0 or more";
+}
+
+}  // namespace plait::equations

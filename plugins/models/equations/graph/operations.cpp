@@ -1,0 +1,55 @@
+#include "graph/operations.hpp"
+
+namespace plait::equations {
+namespace {
+
+double evaluate_function(Op op, double a) {
+  int sign = 0;
+  // clang-format off
+  switch (op) {
+    case Op::exp: return std::exp(a);
+    case Op::expm1: return std::expm1(a);
+    case Op::log: return std::log(a);
+    case Op::log1p: return std::log1p(a);
+    case Op::sqrt: return std::sqrt(a);
+    case Op::abs: return std::abs(a);
+    case Op::floor: return std::floor(a);
+    case Op::ceil: return std::ceil(a);
+    case Op::round: return std::round(a);
+    case Op::sin: return std::sin(a);
+    case Op::cos: return std::cos(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::lgamma: return ::lgamma_r(a, &sign);
+    case Op::normal_cdf: return std::erfc(-a / std::numbers::sqrt2) / 2;
+    case Op::nonnegative: return a >= 0 ? a : not_a_number;
+    default: return a;
+  }
+  // clang-format on
+}
+
+}  // namespace
+
+double evaluate(Op op, double a, double b, double c) {
+  // clang-format off
+  switch (op) {
+    case Op::add: return a + b;
+    case Op::subtract: return a - b;
+    case Op::multiply: return a * b;
+    case Op::divide: return a / b;
+    case Op::power: return std::pow(a, b);
+    case Op::min: return a < b || std::isnan(a) ? a : b;
+    case Op::max: return a > b || std::isnan(a) ? a : b;
+    case Op::less: return a < b ? 1 : 0;
+    case Op::less_equal: return a <= b ? 1 : 0;
+    case Op::equal: return a == b ? 1 : 0;
+    case Op::not_equal: return a != b ? 1 : 0;
+    case Op::both: return a != 0 && b != 0 ? 1 : 0;
+    case Op::either: return a != 0 || b != 0 ? 1 : 0;
+    case Op::add_logs: return a == -infinity || b == -infinity ? -infinity : a + b;
+    case Op::select: return a != 0 ? b : c;
+    default: return evaluate_function(op, a);
+  }
+  // clang-format on
+}
+
+}  // namespace plait::equations

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+
+#include "plait/abi/views.hpp"
+
+namespace plait::equations {
+
+/// A truth value is 1 or 0, and any number but 0 counts as true.
+enum class Op : std::uint8_t {
+  // Elementary operations on one operand.
+  copy,
+  exp,
+  expm1,
+  log,
+  log1p,
+  sqrt,
+  abs,
+  floor,
+  ceil,
+  round,
+  sin,
+  cos,
+  tanh,
+  lgamma,
+  normal_cdf,
+  nonnegative,  ///< Its operand, or NaN if that is negative.
+  // On two.
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  min,  ///< This and `max` pass NaN on.
+  max,
+  less,
+  less_equal,
+  equal,
+  not_equal,
+  both,
+  either,
+  add_logs,  ///< A sum of log-densities: -infinity if either is, even if the other is NaN.
+  // On three.
+  select,
+
+  // Fused operations, which only optimisation makes.
+  product_plus,      ///< a b + c
+  product_minus,     ///< a b - c
+  minus_product,     ///< c - a b
+  sum_times,         ///< (a + b) c
+  difference_times,  ///< (a - b) c
+  product_times,     ///< a b c
+  product_over,      ///< a b / c
+  two_products,      ///< a b + c d
+
+  // Operations that run only on tiles.
+  density,  ///< Operands: the value, then the law's arguments.
+  draw,     ///< Whether to draw, then the law's arguments.
+  leavers,  ///< Whether to draw, size, duration, rates. A result for each rate.
+  jumps,    ///< Duration, n starts, m rates. Its results are n ends and m counts.
+  ode,      ///< Duration, n starts, n slopes. Its results are n ends.
+  result,   ///< One result of the three above.
+
+  // Leaves.
+  constant,
+  parameter,
+  covariate,
+  observed,
+  time,
+  step,
+  is_first_step,
+  previous,
+  state,
+  noise,
+  running,  ///< A variable of `jumps` or `ode`, as their rates and slopes see it.
+  running_time,
+  running_covariate,
+};
+
+constexpr bool is_elementary(Op op) { return op <= Op::select; }
+constexpr bool is_leaf(Op op) { return op >= Op::constant; }
+constexpr bool has_results(Op op) { return op >= Op::leavers && op <= Op::ode; }
+constexpr bool is_random(Op op) { return op >= Op::draw && op <= Op::jumps; }
+constexpr bool gives_truth(Op op) { return op >= Op::less && op <= Op::either; }
+
+inline bool is_whole(double number) { return number == std::floor(number); }
+
+/// An elementary operation on numbers. It ignores operands that it does not take.
+double evaluate(Op op, double a, double b, double c);
+
+}  // namespace plait::equations

@@ -1,0 +1,41 @@
+// Optimisation turns each function of an analysed model into programs.
+#pragma once
+
+#include "analysis/analysed_model.hpp"
+#include "optimisation/compile.hpp"
+
+namespace plait::equations {
+
+/// A function of particles, for either layout of the parameters. It is empty if the model lacks it.
+struct Routine {
+  const Function* function = nullptr;
+  Program with_shared_parameters;
+  Program with_own_parameters;
+};
+
+struct CompiledMove {
+  Routine simulator;
+  Routine log_density;
+  Routine noise;
+  Program law;
+};
+
+/// It refers to the analysed model and its graph. A program that the model lacks has no outputs.
+struct CompiledModel {
+  CompiledModel(const AnalysedModel& model, std::size_t parameter_values);
+
+  DerivedValues derived;
+  Program derive;
+  CompiledMove initial;
+  CompiledMove transition;
+  Routine observation_density;
+  Routine observation_simulator;
+  Program observation_law;
+
+  // Each particle of these belongs to a row of its own.
+  Program transition_density_by_row;
+  Program observation_density_by_row;
+  Program observation_derivatives_by_row;
+};
+
+}  // namespace plait::equations
