@@ -32,6 +32,11 @@
 
 namespace plait {
 
+template <WithTile A>
+Tile normal_cdf(const A& a) {
+  return Tile::map([](const Pack& x) { return normal_cdf(x); }, a);
+}
+
 /// Its capabilities may be those that take no noise: `ObservationSimulator`, `TransitionDensity`,
 /// `PathDensity` and `LookAhead`.
 template <template <class> class Maths, class... Capabilities>

@@ -29,6 +29,13 @@ void add_probes(std::vector<Probe>& probes, const CountTable& table, double size
       if (table.mass(count) > 0x1p-49) probes.push_back({u, size, p, count});
     }
   }
+  // Far inside the first and the last count too, where an expansion may turn back.
+  for (double tail = 0.3; tail > 1e-9; tail /= 3) {
+    for (const double u : {tail, 1 - tail}) {
+      const double count = table.quantile(u);
+      if (table.mass(count) > 2 * tail) probes.push_back({u, size, p, count});
+    }
+  }
 }
 
 /// How many probes fail. They are shuffled, so that neighbours have different laws.
@@ -52,9 +59,9 @@ std::size_t wrong_quantiles(std::vector<Probe> probes, Quantiles quantiles) {
 
 /// Either side of each change of method, and closely where the expansion is least accurate.
 std::vector<double> probed_means() {
-  std::vector<double> means = {0,    1e-12, 1e-3, 0.3, 0.999, 1,   2.5, 3.999, 4,
-                               31.9, 32,    32.1, 300, 5e3,   1e5, 1e7, 1.07e9};
-  for (double mean = 4.01; mean < 150; mean *= 1.03) means.push_back(mean);
+  std::vector<double> means = {0, 1e-12, 1e-3, 0.05, 0.3, 0.999, 1,
+                               2, 16,    300,  5e3,  1e5, 6.7e7, 1.4e8};
+  for (double mean = 0.9; mean < 150; mean *= mean < 20 ? 1.01 : 1.05) means.push_back(mean);
   return means;
 }
 
@@ -63,16 +70,16 @@ std::vector<double> probed_means() {
 TEST_CASE("a Poisson draw on a tile is the exact quantile of its uniform") {
   std::vector<Probe> probes;
   for (const double mean : probed_means()) add_probes(probes, poisson_table(mean), mean, 0);
-  for (const double mean : {1.08e9, 1e12}) add_probes(probes, poisson_table(mean), mean, 0);
+  for (const double mean : {1e10, 1e12}) add_probes(probes, poisson_table(mean), mean, 0);
   CHECK(probes.size() > 20000);
   CHECK(wrong_quantiles(probes, [](auto u, auto mean, auto, std::size_t count) {
-          return detail::count_quantiles(u, mean, 0.0, 1.0, count);
+          return detail::poisson_quantiles(u, mean, 1.0, count);
         }) == 0);
 
   const auto unchecked = [](const Pack& score, const Pack& mean) {
-    return floor(detail::CountLaw<Pack>{mean, 0.0}.expand(score)[0]);
+    return floor(mean + detail::CountLaw<Pack>{mean, 0.0}.expand(score).offset);
   };
-  std::erase_if(probes, [](const Probe& probe) { return probe.size < 1000; });
+  std::erase_if(probes, [](const Probe& probe) { return probe.size < 10; });
   CHECK(wrong_quantiles(probes, [=](auto u, auto mean, auto, std::size_t) {
           return Tile::map(unchecked, detail::normal_scores(u), mean);
         }) > 100);
@@ -110,6 +117,17 @@ TEST_CASE("the normal scores of a tile invert the cdf into both tails") {
                       std::abs(std::erfc(high / std::numbers::sqrt2) / 2 / (1 - (1 - tail)) - 1)});
   }
   CHECK(worst < 1e-13);
+}
+
+TEST_CASE("a score in single precision is within its stated error") {
+  double worst = 0;
+  for (double tail = 5e-4; tail < 0.5; tail *= 1.00001) {
+    const double exact = detail::normal_score(tail);
+    const double rough = detail::rough_score(static_cast<float>(2 * tail - 1)).get(0);
+    const double share = std::abs(rough - exact) / (5e-6 + 2e-6 * exact * exact);
+    if (!(share <= worst)) worst = std::isnan(share) ? infinity : share;
+  }
+  CHECK(worst < 1);
 }
 
 }  // namespace plait::test

@@ -87,7 +87,7 @@ TEST_CASE("branches and loops give each particle the result of scalar code") {
 }
 
 TEST_CASE("the functions of a tile are those of its numbers") {
-  const std::array<double, 16> values = {-2.5, -1, 0, 0.3, 1, 2, 2.5, 40, 1e-9};
+  const std::array<double, 16> values = {-2.5, -1, 0, 0.12, 1, 2, 2.5, 40, 1e-9};
   const Tile tile = Tile::load(values.data(), 9);
   const auto check = [&](auto function) {
     const Tile found = function(tile);
@@ -101,8 +101,26 @@ TEST_CASE("the functions of a tile are those of its numbers") {
   check([](auto x) { return pow(x, 2.0) + pow(x, 0.0) + pow(2.0, x); });
   check([](auto x) { return pow(x, 0.97); });
   check([](auto x) { return expm1(x); });
+  check([](auto x) { return runge_kutta_step([](double, auto y) { return -y; }, 0, x, 0.1); });
   check([](auto x) { return round(x) + ceil(x) - max(x, 1.0) * min(0.5, -x); });
   check([](auto x) { return select((x >= 1 && x <= 2) || !(x > -2), sqrt(abs(x)), 7.0); });
+}
+
+TEST_CASE("flows have their limits at infinite rates and times and are NaN at bad rates") {
+  Random source = random_for("flows");
+  Streams random(source);
+  const auto [slow, fast] = draw_euler_multinomial(random, 9, {1, infinity}, 0.1);
+  CHECK(slow[0] == 0);
+  CHECK(fast[0] == 9);
+  CHECK(draw_euler_multinomial(random, 9, {infinity}, 0)[0][0] == 0);
+  CHECK(std::isnan(draw_euler_multinomial(random, 9, {3, -1}, 0.1)[0][0]));
+  const auto survivors = [&](double rate, double duration) {
+    const auto rates = [=](const auto& x) { return std::array{rate * x[0]}; };
+    return draw_jump_process<1, 1>(random, {9}, rates, {{{-1}}}, duration)[0][0];
+  };
+  CHECK(survivors(1, infinity) == 0);
+  CHECK(survivors(0, infinity) == 9);
+  CHECK(std::isnan(survivors(-1, 1)));
 }
 
 TEST_CASE("a gap is cut into the fewest equal steps and rounding adds none") {

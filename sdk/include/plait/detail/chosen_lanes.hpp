@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cstring>
 #include <utility>
 
 #include "plait/math/tile.hpp"
@@ -12,21 +13,25 @@ class ChosenLanes {
  public:
   /// Chooses among the pack that starts at `first`.
   void mark(std::size_t first, const PackCondition& chosen) {
-    marks_[first / 64] |= std::uint64_t{lane_bits(chosen)} << first % 64;
+    marks_[first / Pack::size] = static_cast<std::uint8_t>(lane_bits(chosen));
   }
 
-  /// Calls `visit(particle)` for each that is marked, and clears the marks.
+  /// Calls `visit(particle)` for each that is marked.
   template <class Visit>
-  void drain(Visit visit) {
-    for (std::size_t word = 0; word < marks_.size(); ++word) {
-      for (std::uint64_t bits = std::exchange(marks_[word], 0); bits != 0; bits &= bits - 1) {
-        visit(64 * word + std::countr_zero(bits));
+  void each(Visit visit) const {
+    static_assert(std::endian::native == std::endian::little);
+    for (std::size_t pack = 0; pack < marks_.size(); pack += 8) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &marks_[pack], 8);
+      for (; bits != 0; bits &= bits - 1) {
+        const auto bit = static_cast<std::size_t>(std::countr_zero(bits));
+        visit((pack + bit / 8) * Pack::size + bit % 8);
       }
     }
   }
 
  private:
-  std::array<std::uint64_t, Tile::capacity / 64> marks_ = {};
+  std::array<std::uint8_t, Tile::capacity / Pack::size> marks_ = {};
 };
 
 /// A list of particles, whose values are read and written a pack at a time.

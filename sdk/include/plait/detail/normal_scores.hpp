@@ -5,12 +5,12 @@
 
 namespace plait::detail {
 
-/// The quantiles of values in [2^-53, 1 - 2^-53], to a relative error of about 1e-15.
-///
-/// With depth = -log(4 u (1 - u)), the quantile over 2 u - 1 is smooth in the depth, and further
-/// out in its root (Giles 2011, "Approximating the erfinv function"). The coefficients interpolate
-/// it at Chebyshev points. Two short loops overlap more of their work than one long loop would.
-inline Tile normal_scores(const Tile& uniforms) {
+// With depth = -log(4 u (1 - u)), the quantile of u over 2 u - 1 is smooth in the depth, and
+// further out in its root (Giles 2011, "Approximating the erfinv function"). The coefficients
+// interpolate it at Chebyshev points.
+
+template <class Real>
+Real central_score_ratio(const Real& depth) {
   // In depth - 3.125, up to a depth of 6.25.
   static constexpr std::array centre = {
       2.338620710026593,       0.3396349587011389,      -0.008532899177268757,
@@ -21,6 +21,10 @@ inline Tile normal_scores(const Tile& uniforms) {
       -5.6586046712459645e-14, 9.328729249848027e-15,   -5.69675689717853e-17,
       -1.8408716141787847e-16, 2.2025414916964945e-17,  1.626377065902945e-18,
       -4.949188055590375e-19,  -1.5747038487797289e-21, 4.583048198098026e-21};
+  return polynomial(depth - 3.125, centre);
+}
+
+inline double tail_score_ratio(double depth) {
   // In sqrt(depth) - 4.3, for roots from 2.5 to 6.1.
   static constexpr std::array tail = {
       5.858696529213109,       1.4284194748829875,      0.0008834167728840074,
@@ -33,13 +37,23 @@ inline Tile normal_scores(const Tile& uniforms) {
       2.5818702558633263e-12,  -2.801743435584516e-12,  8.095370619582091e-13,
       -5.821747944870673e-13,  1.564630401687342e-13,   4.8059236724067775e-14,
       -2.2863405402663664e-14, -3.3342322983059396e-16, 7.06273790654834e-16};
-  const auto in_tail = [](double depth) { return polynomial(std::sqrt(depth) - 4.3, tail); };
+  return polynomial(std::sqrt(depth) - 4.3, tail);
+}
+
+/// The quantile of a value in [2^-53, 1 - 2^-53], to a relative error of about 1e-15.
+inline double normal_score(double u) {
+  const double depth = -std::log(4 * u * (1 - u));
+  return (2 * u - 1) * (depth > 6.25 ? tail_score_ratio(depth) : central_score_ratio(depth));
+}
+
+/// The same for a tile. Two short loops overlap more of their work than one long loop would.
+inline Tile normal_scores(const Tile& uniforms) {
   const Tile depths =
       Tile::map([](const Pack& u) { return -log_moderate(4.0 * u * (1.0 - u)); }, uniforms);
   return Tile::map(
-      [=](const Pack& u, const Pack& depth) {
-        const Pack ratio = mended(polynomial(depth - 3.125, centre), depth > 6.25, in_tail, depth);
-        return (2.0 * u - 1.0) * ratio;
+      [](const Pack& u, const Pack& depth) {
+        return (2.0 * u - 1.0) *
+               mended(central_score_ratio(depth), depth > 6.25, tail_score_ratio, depth);
       },
       uniforms, depths);
 }

@@ -52,7 +52,7 @@ inline Tile draw_binomial(Streams& random, const Tile& size, const Tile& probabi
 }
 
 inline Tile draw_poisson(Streams& random, const Tile& mean) {
-  return detail::count_quantiles(random.uniform(), mean, 0.0, random.steps(), random.count());
+  return detail::poisson_quantiles(random.uniform(), mean, random.steps(), random.count());
 }
 
 inline Tile draw_gamma(Streams& random, const Tile& shape, const Tile& rate = 1.0) {
@@ -62,9 +62,13 @@ inline Tile draw_gamma(Streams& random, const Tile& shape, const Tile& rate = 1.
         return max(given * (1 / detail::greatest_shape), Pack(1.0)) / (by + 0.0);
       },
       shape, rate);
-  return Tile::map([](const Pack& body, const Pack& log_shrink,
-                      const Pack& scale) { return detail::scaled(scale, body * exp(log_shrink)); },
-                   parts.body, parts.log_shrink, inverse);
+  const Tile unit = Tile::map(
+      [](const Pack& body, const Pack& log_shrink) {
+        return detail::in_any_lane(log_shrink < 0.0) ? body * exp(log_shrink) : body;
+      },
+      parts.body, parts.log_shrink);
+  return Tile::map([](const Pack& by, const Pack& x) { return detail::scaled(by, x); }, inverse,
+                   unit);
 }
 
 inline Tile draw_beta(Streams& random, const Tile& a, const Tile& b) {

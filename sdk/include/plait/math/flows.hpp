@@ -23,7 +23,9 @@ inline void draw_euler_multinomial(Streams& random, const Tile& size, View<const
     moved[k] = Tile::map([=](const Pack& rate, const Pack& later) { return bounded(rate) + later; },
                          rates[k], moved[k + 1]);
   }
-  const auto leaves = [](const Pack& rate, const Pack& span) { return -expm1(-rate * span); };
+  const auto leaves = [](const Pack& rate, const Pack& span) {
+    return -detail::quick_expm1(-rate * span);
+  };
   const auto share = [=](const Pack& rate, const Pack& sum) {
     return select(sum > 0.0, bounded(rate) / sum, Pack(0.0));
   };
@@ -59,7 +61,10 @@ inline Tile draw_next_event(Streams& random, View<const Tile> rates, Tile& time_
         },
         total, rate);
   }
-  const Tile after = time_left - draw_exponential(random, total);
+  const Tile after =
+      Tile::map([](const Pack& left,
+                   const Pack& wait) { return select(wait >= left, Pack(0.0), left - wait); },
+                time_left, draw_exponential(random, total));
   const Tile event = draw_categorical(random, rates);
   time_left = Tile::map(
       [](const Pack& step, const Pack& before, const Pack& left) {

@@ -47,9 +47,10 @@ class Tile {
   [[gnu::noinline, gnu::flatten]] static Tile map(Function function, const Tiles&... tiles) {
     Tile result = unset(std::max({tiles.size_...}));
     [=, values = result.data(), size = result.size_](auto... read) {
-      for_packs(size, [&](std::size_t first) {
+#pragma GCC unroll 2
+      for (std::size_t first = 0; first < size; first += Pack::size) {
         plait::store(values + first, Pack(function(read(first)...)));
-      });
+      }
     }(tiles.reader()...);
     return result;
   }
@@ -74,11 +75,13 @@ class Tile {
 
   // Arithmetic, with tiles or numbers.
 
-#define PLAIT_ARITHMETIC(sign)                                               \
-  friend Tile operator sign(const Tile& a, const Tile& b) {                  \
-    return map([](const Pack& x, const Pack& y) { return x sign y; }, a, b); \
-  }                                                                          \
-  Tile& operator sign##=(const Tile & other) { return *this = *this sign other; }
+#define PLAIT_ARITHMETIC(sign)                                                   \
+  friend Tile operator sign(const Tile& a, const Tile& b) {                      \
+    return map([](const Pack& x, const Pack& y) { return x sign y; }, a, b);     \
+  }                                                                              \
+  Tile& operator sign##=(const Tile & other) {                                   \
+    return update([](const Pack& x, const Pack& y) { return x sign y; }, other); \
+  }
   PLAIT_ARITHMETIC(+)
   PLAIT_ARITHMETIC(-)
   PLAIT_ARITHMETIC(*)
@@ -92,6 +95,16 @@ class Tile {
  private:
   static std::size_t in_packs(std::size_t count) {
     return (count + Pack::size - 1) / Pack::size * Pack::size;
+  }
+
+  /// Spares the copy of a result.
+  template <class Function>
+  [[gnu::noinline]] Tile& update(Function function, const Tile& other) {
+    if (size_ < other.size_) return *this = map(function, *this, other);
+    for_packs(size_, [=, values = data(), read = other.reader()](std::size_t first) {
+      plait::store(values + first, function(plait::load(values + first), read(first)));
+    });
+    return *this;
   }
 
   void copy(const double* source, std::size_t size) {
@@ -138,10 +151,29 @@ namespace detail {
 inline const Tile& as_tile(const Tile& tile) { return tile; }
 inline Tile as_tile(double value) { return value; }
 
-inline Pack power(const Pack& base, const Pack& exponent) {
-  const Pack quick = exp(exponent * log(base));
-  const auto careful = [](double x, double y) { return std::pow(x, y); };
-  return mended(quick, is_nan(quick), careful, base, exponent);
+/// A step's hazard is usually small, and a short series then beats xsimd's function.
+inline Pack quick_expm1(const Pack& x) {
+  static constexpr auto series = [] {
+    std::array<double, 10> terms = {1};
+    for (std::size_t k = 1; k < terms.size(); ++k) {
+      terms[k] = terms[k - 1] / static_cast<double>(k + 1);
+    }
+    return terms;
+  }();
+  const Pack small = x * polynomial(x, series);
+  const PackCondition is_large = abs(x) > 0.125;
+  return in_any_lane(is_large) ? select(is_large, exp(x) - 1.0, small) : small;
+}
+
+inline Tile power(const Tile& bases, const Tile& exponents) {
+  const Tile logs = Tile::map([](const Pack& base) { return log(base); }, bases);
+  return Tile::map(
+      [](const Pack& base, const Pack& logarithm, const Pack& exponent) {
+        const Pack quick = exp(exponent * logarithm);
+        const auto careful = [](double x, double y) { return std::pow(x, y); };
+        return mended(quick, is_nan(quick), careful, base, exponent);
+      },
+      bases, logs, exponents);
 }
 
 }  // namespace detail
@@ -155,7 +187,6 @@ PLAIT_OF_ONE(abs)
 PLAIT_OF_ONE(ceil)
 PLAIT_OF_ONE(cos)
 PLAIT_OF_ONE(exp)
-PLAIT_OF_ONE(expm1)
 PLAIT_OF_ONE(floor)
 PLAIT_OF_ONE(log)
 PLAIT_OF_ONE(log1p)
@@ -167,6 +198,11 @@ PLAIT_OF_ONE(tanh)
 #undef PLAIT_OF_ONE
 using std::ceil, std::round;
 
+template <WithTile A>
+Tile expm1(const A& a) {
+  return Tile::map([](const Pack& x) { return detail::quick_expm1(x); }, a);
+}
+
 #define PLAIT_OF_TWO(Result, name, expression)                                  \
   template <class A, class B>                                                   \
     requires WithTile<A, B>                                                     \
@@ -176,7 +212,6 @@ using std::ceil, std::round;
   }
 PLAIT_OF_TWO(Tile, min, min(x, y))
 PLAIT_OF_TWO(Tile, max, max(x, y))
-PLAIT_OF_TWO(Tile, pow, detail::power(x, y))
 PLAIT_OF_TWO(Condition, operator<, x < y)
 PLAIT_OF_TWO(Condition, operator<=, x <= y)
 PLAIT_OF_TWO(Condition, operator>, y < x)
@@ -184,6 +219,12 @@ PLAIT_OF_TWO(Condition, operator>=, y <= x)
 PLAIT_OF_TWO(Condition, operator==, x == y)
 PLAIT_OF_TWO(Condition, operator!=, !(x == y))
 #undef PLAIT_OF_TWO
+
+template <class A, class B>
+  requires WithTile<A, B>
+Tile pow(const A& base, const B& exponent) {
+  return detail::power(base, exponent);
+}
 
 inline Condition operator!(const Condition& a) { return a.flags() == 0.0; }
 inline Condition operator&&(const Condition& a, const Condition& b) {
