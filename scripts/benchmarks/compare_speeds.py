@@ -77,6 +77,11 @@ def filters() -> None:
     print("\nThe mean log-likelihoods agree within Monte Carlo error.")
 
 
+def measles() -> None:
+    """Nanoseconds a particle-day of London measles, with 1,024 particles; and of single draws."""
+    print(output_of(BENCHMARKS, "--benchmark_filter=measles_over_textbook|tile_over_single"))
+
+
 def posterior() -> None:
     """The default sampler on one thread, warm-up and files included, under three seeds."""
     for seed in (1, 2, 3):
@@ -123,15 +128,17 @@ def start() -> None:
 
 def algorithms() -> None:
     """The cost of each algorithm over that of its baseline."""
-    print(output_of(BENCHMARKS, "--benchmark_filter=-bootstrap_over_textbook"))
+    print(output_of(BENCHMARKS, "--benchmark_filter=-(bootstrap|measles)_over_text|tile_over"))
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (filters, posterior, threads, start, algorithms)}
+    every = (filters, measles, posterior, threads, start, algorithms)
+    parts = {part.__name__: part for part in every}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Known: {', '.join(parts)}")
     for name in sys.argv[1:] or parts:
-        print(f"\n## {name}, on {DATA.name}\n{parts[name].__doc__}\n", flush=True)
+        subject = name if name == "measles" else f"{name}, on {DATA.name}"
+        print(f"\n## {subject}\n{parts[name].__doc__}\n", flush=True)
         parts[name]()
 
 
