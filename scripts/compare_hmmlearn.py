@@ -46,6 +46,7 @@ def run_plait(fasta: Path, passes: int) -> tuple[float, float]:
         },
         "sampler": {"plugin": "filter", "filter": "forward", "states": False},
         "draws": passes,
+        "checks": False,
     }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -81,7 +81,7 @@ class Lab:
 
     def run(self, job: str, data: Path | None, changes: Changes | None = None) -> Run:
         """Runs on one thread, so that its seconds are those of one core."""
-        flags = ["--out", self.work / "run", "--quiet", "--threads", 1]
+        flags = ["--out", self.work / "run", "--quiet", "--threads", 1, "--set", "checks=false"]
         self._call("run", job, changes or {}, flags + (["--data", data] if data else []))
         return Run(self.work / "run")
 

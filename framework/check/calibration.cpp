@@ -43,7 +43,9 @@ std::vector<std::size_t> ranks_of_one(const PreparedJob& original, const JobFile
   for (std::size_t k = 0; k < content.observations.size(); ++k) {
     if (!std::isnan(content.observations[k])) content.observations[k] = simulation.observations[k];
   }
-  PreparedJob prepared(original.registry(), job, std::make_unique<Series>(std::move(content)));
+  // The resolved job keeps the priors that drew the truth, whatever these data would make of them.
+  const JobFile settled(to_text(original.resolved()), job.folder());
+  PreparedJob prepared(original.registry(), settled, std::make_unique<Series>(std::move(content)));
   prepared.plan();
   PluginFactory factory(original.registry());
   const std::unique_ptr<Sampler> sampler = prepared.make_sampler(factory);

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "framework/job/resolver.hpp"
+#include "framework/priors/model_defaults.hpp"
 #include "framework/support/encoding.hpp"
 #include "framework/support/limits.hpp"
 #include "plait/abi/approximation.hpp"
@@ -67,9 +68,10 @@ JobFile with_model_text(const Registry& registry, JobFile job) {
 ModelChoice::ModelChoice(const Registry& registry, const JobFile& job) {
   OptionSpec slot;
   slot.type = "model";
-  resolved =
-      std::make_shared<Json>(Resolver(registry, {}).resolve(job.json()["model"], slot, "model"));
-  manifest = &registry.get("model", text_at(*resolved, "plugin"), "model");
+  Json options = Resolver(registry, {}).resolve(job.json()["model"], slot, "model");
+  manifest = &registry.get("model", text_at(options, "plugin"), "model");
+  keep_former_options(job.json(), *manifest, options);
+  resolved = std::make_shared<Json>(std::move(options));
   if (!manifest->file_ending.empty()) name = text_at(*resolved, "file");
   if (name.empty()) name = manifest->name;
 }

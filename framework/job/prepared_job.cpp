@@ -8,6 +8,7 @@
 #include "framework/data/data_options.hpp"
 #include "framework/job/resolver.hpp"
 #include "framework/job/unread_inputs.hpp"
+#include "framework/priors/model_defaults.hpp"
 #include "framework/support/text.hpp"
 #include "plait/abi/draft/model_text.hpp"
 
@@ -21,7 +22,7 @@ JobFile checked(const JobFile& job) {
   }
   check_keys(job.json(), "",
              {"model", "data", "parameters", "sampler", "chains", "warmup", "draws", "thin", "seed",
-              "keep_paths", "format_version", "versions"});
+              "keep_paths", "checks", "format_version", "versions"});
   if (!job.json().contains("model")) {
     throw InputError(R"(the job has no "model". `plait list model` shows them.)");
   }
@@ -91,8 +92,8 @@ void PreparedJob::make_model() {
   check_covariates(series_->data(), series_->source().model_covariates, choice_.name);
   model_ = factory_.make<Model>(resolved["model"], "model", problem_);
   check_columns();
-  prior_ = std::make_unique<JobPrior>(model_->info().parameters,
-                                      job_.json().value("parameters", Json::object()));
+  prior_ = settle_defaults(*model_, *choice_.manifest, series_->data(), job_.json(),
+                           resolved["model"], factory_.messages());
   resolved["parameters"] = prior_->resolved();
   problem_.model = model_.get();
   problem_.prior = prior_.get();
@@ -166,6 +167,7 @@ Plan PreparedJob::plan() {
                .replicates = manifest.replicates,
                .keep_paths = as_flag(job_.json().value("keep_paths", Json(false)), "keep_paths")};
   resolved["keep_paths"] = plan.keep_paths;
+  resolved["checks"] = plan.checks = as_flag(job_.json().value("checks", Json(true)), "checks");
   if (plan.replicates) {
     resolved["warmup"] = plan.warmup = 0;
     resolved["thin"] = plan.thin = 1;

@@ -17,6 +17,7 @@ struct Plan {
   std::uint64_t seed = 0;
   bool replicates = false;
   bool keep_paths = false;
+  bool checks = true;
 
   std::size_t iterations() const { return warmup + draws * thin; }
 };
@@ -41,6 +42,7 @@ class PreparedJob {
 
   const Registry& registry() const { return registry_; }
   const Problem& problem() const { return problem_; }
+  const JobPrior& prior() const { return *prior_; }
   const Series& series() const { return *series_; }
   const Messages& messages() { return factory_.messages(); }
 

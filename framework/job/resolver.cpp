@@ -154,19 +154,35 @@ Json Resolver::with_default_plugin(const Json& options, const OptionSpec& slot,
   return choice;
 }
 
-OptionSpec Resolver::sampler_slot() const {
-  std::multimap<double, std::string, std::greater<>> ranked;
+/// The candidates for a default, in the form of an option's.
+Json Resolver::by_priority(const std::string& kind) const {
+  std::multimap<double, const Manifest*, std::greater<>> ranked;
   for (const Manifest& manifest : registry_.all()) {
-    if (manifest.kind == "sampler" && manifest.priority > 0) {
-      ranked.emplace(manifest.priority, manifest.name);
-    }
+    if (manifest.kind == kind && manifest.priority > 0)
+      ranked.emplace(manifest.priority, &manifest);
   }
-  Json names = Json::array();
-  for (const auto& [priority, name] : ranked) names.push_back(name);
+  Json candidates = Json::array();
+  for (const auto& [priority, manifest] : ranked) {
+    candidates.push_back(
+        {{"plugin", manifest->name}, {"when", manifest->source->value("when", Json::array())}});
+  }
+  return candidates;
+}
+
+OptionSpec Resolver::sampler_slot() const {
   OptionSpec slot;
   slot.type = "sampler";
-  slot.fallback = std::make_shared<Json>(names);
+  slot.fallback = std::make_shared<Json>(by_priority(slot.type));
   return slot;
+}
+
+std::string Resolver::favourite(const std::string& kind) const {
+  for (const Json& candidate : by_priority(kind)) {
+    const Manifest& manifest = registry_.get(kind, candidate["plugin"], kind);
+    if (unmet(manifest.needs).empty() && unmet(as_needs(candidate["when"], "when")).empty())
+      return manifest.name;
+  }
+  return "";
 }
 
 std::string Resolver::misfit(const Manifest& manifest, const OptionSpec& slot) const {

@@ -20,6 +20,10 @@ class Resolver {
   /// The slot of a job's sampler, whose candidates are in order of their manifests' priority.
   OptionSpec sampler_slot() const;
 
+  /// Of the plugins of this kind that the model allows, the one with the highest priority above 0;
+  /// or empty.
+  std::string favourite(const std::string& kind) const;
+
   /// Refuses a plugin that the model or the slot does not allow, and names those that would work.
   void check_fit(const Manifest& manifest, const OptionSpec& slot,
                  const std::string& location) const;
@@ -28,6 +32,7 @@ class Resolver {
   const std::map<std::string, std::string>& versions() const { return versions_; }
 
  private:
+  Json by_priority(const std::string& kind) const;
   std::string misfit(const Manifest& manifest, const OptionSpec& slot) const;
   std::string unmet(const std::vector<Need>& needs) const;
   Json with_default_plugin(const Json& options, const OptionSpec& slot,

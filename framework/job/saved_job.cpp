@@ -14,6 +14,7 @@ namespace {
 Json what_settles_draws(const std::string& text) {
   Json job = JobFile(text, "").json();
   job.erase("draws");
+  job.erase("checks");
   job.erase("versions");
   if (!job.contains("data") || !job["data"].is_object()) return job;
   job["data"].erase("file");

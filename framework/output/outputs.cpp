@@ -35,6 +35,7 @@ void write_outputs(const fs::path& folder, const Outputs& outputs) {
   write_draws(folder / "draws.csv", outputs.draws);
   if (!outputs.states.columns.empty()) write_states(folder / "states.csv", outputs.states);
   if (!outputs.last_states.values.empty()) write_table(folder, outputs.last_states);
+  write_predictive(folder, outputs.predictive);
   for (const NamedValues& table : outputs.tables) write_table(folder, table);
   write_file(folder / "summary.json", summary_json(outputs.summary));
 }
@@ -43,6 +44,7 @@ Outputs read_outputs(const fs::path& folder) {
   Outputs outputs = {.draws = read_draws(folder)};
   outputs.summary = read_summary(folder, outputs.draws);
   if (fs::exists(folder / "states.csv")) outputs.states = read_states(folder / "states.csv");
+  outputs.predictive = read_predictive(folder);
   for (const std::string& name : outputs.summary.tables) {
     if (fs::exists(folder / (name + ".csv")))
       outputs.tables.push_back(read_output_table(folder, name));

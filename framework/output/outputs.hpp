@@ -1,6 +1,7 @@
 // The results in a run's folder, as the report and `plait compare` use them.
 #pragma once
 
+#include "framework/output/predictive.hpp"
 #include "framework/output/states.hpp"
 #include "framework/output/summary.hpp"
 #include "framework/run/runner.hpp"
@@ -13,6 +14,7 @@ struct Outputs {
   States states;
   std::vector<NamedValues> tables;  ///< The sampler's and the model's own.
   NamedValues last_states;          ///< It is written, but not read back.
+  Predictive predictive;
 };
 
 Outputs collect_outputs(const PreparedJob& prepared, const Plan& plan, RunResults results);

@@ -10,14 +10,16 @@
 
 #include "framework/checkpoint/journal.hpp"
 #include "framework/job/saved_job.hpp"
+#include "framework/output/predictive.hpp"
 #include "framework/output/summary.hpp"
 
 namespace plait::host {
 namespace {
 
 /// Without its job a run cannot be resumed, so that is the first to be removed.
-constexpr std::array run_files = {"job.json",     "draws.csv",   "states.csv",  "last_states.csv",
-                                  "summary.json", "report.html", "forecast.csv"};
+constexpr std::array run_files = {"job.json",        "draws.csv",     "states.csv",
+                                  "last_states.csv", "summary.json",  "report.html",
+                                  "forecast.csv",    predictive_file, predictive_series_file};
 
 bool is_data(const fs::path& file, const Series& series) {
   std::error_code absent;

@@ -36,9 +36,15 @@ void warn_of_poor_results(Summary& summary) {
     if (names.empty()) return;
     summary.messages.warn(fmt::format(fmt::runtime(message), shorten(join(names))));
   };
-  warn([](const Diagnostics& each) { return std::isnan(each.rhat); },
-       "Convergence cannot be judged for {}: there are too few draws, or they never change. "
-       "Use more draws, and check that proposals are accepted.");
+  const bool some_judged = std::ranges::any_of(summary.lines, [](const Summary::Line& line) {
+    return line.variable.result && !std::isnan(line.diagnostics.rhat);
+  });
+  warn(
+      [=](const Diagnostics& each) {
+        return std::isnan(each.rhat) && !(some_judged && is_steady_count(each));
+      },
+      "Convergence cannot be judged for {}: there are too few draws, or they never change. "
+      "Use more draws, and check that proposals are accepted.");
   warn([](const Diagnostics& each) { return each.rhat > highest_rhat; },
        "R-hat is above 1.01 for {}: the chains disagree, so do not trust these results yet. "
        "Use more warm-up and draws, or another sampler.");

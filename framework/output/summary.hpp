@@ -1,6 +1,8 @@
 // The content of `summary.json`, and the table that the user reads.
 #pragma once
 
+#include <cmath>
+
 #include "framework/job/plugin_factory.hpp"
 #include "framework/output/draws.hpp"
 
@@ -9,6 +11,11 @@ namespace plait::host {
 /// The limits that Vehtari and others (2021) recommend.
 inline constexpr double highest_rhat = 1.01;
 inline constexpr double lowest_ess = 400;
+
+/// A count may rightly never change, so it leaves the verdict to the other results.
+inline bool is_steady_count(const Diagnostics& each) {
+  return each.sd == 0 && each.mean == std::floor(each.mean);
+}
 
 struct Summary {
   struct Line {

@@ -106,6 +106,8 @@ Distribution student(const Arguments& given, Interval /*bounds*/) {
 
 }  // namespace
 
+Distribution beta_distribution(double a, double b) { return beta({a, b}, {}); }
+
 const std::vector<Family>& prior_families() {
   static const std::vector<Family> families = {
       {"normal", {{"mean", 0, false}, {"sd"}}, normal},

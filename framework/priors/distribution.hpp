@@ -45,4 +45,6 @@ struct Family {
 
 const std::vector<Family>& prior_families();
 
+Distribution beta_distribution(double a, double b);
+
 }  // namespace plait::host

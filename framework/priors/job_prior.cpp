@@ -14,18 +14,18 @@ double JobPrior::constrain(View<const double> position, View<double> parameters)
       log_density += law->constrain(position[coordinate(k)], parameters[k]);
     }
   }
-  for (const auto& [first, size] : simplexes_) {
-    const View<double> shares = parameters.slice(first, size);
-    for (std::size_t k = 0; k < size; ++k) {
-      shares[k] = k + 1 < size ? position[coordinate(first + k)] : 0;
+  for (const Simplex& simplex : simplexes_) {
+    double top = 0;
+    for (const std::size_t k : simplex) {
+      parameters[k] = k == simplex.back() ? 0 : position[coordinate(k)];
+      top = std::max(top, parameters[k]);
     }
-    const double top = *std::max_element(shares.begin(), shares.end());
     double total = 0;
-    for (double& share : shares) total += share = std::exp(share - top);
+    for (const std::size_t k : simplex) total += parameters[k] = std::exp(parameters[k] - top);
     // The Jacobian is the product of the shares, which raises each exponent by 1.
-    for (std::size_t k = 0; k < size; ++k) {
-      shares[k] /= total;
-      log_density += terms_[first + k].arguments[0] * std::log(shares[k]);
+    for (const std::size_t k : simplex) {
+      parameters[k] /= total;
+      log_density += terms_[k].arguments[0] * std::log(parameters[k]);
     }
   }
   return std::isnan(log_density) ? -infinity : log_density;
@@ -36,9 +36,10 @@ void JobPrior::unconstrain(View<const double> parameters, View<double> position)
     if (const auto& law = entries_[k].law)
       position[coordinate(k)] = law->unconstrain(parameters[k]);
   }
-  for (const auto& [first, size] : simplexes_) {
-    for (std::size_t k = first; k + 1 < first + size; ++k) {
-      position[coordinate(k)] = std::log(parameters[k] / parameters[first + size - 1]);
+  for (const Simplex& simplex : simplexes_) {
+    for (const std::size_t k : simplex) {
+      if (k != simplex.back())
+        position[coordinate(k)] = std::log(parameters[k] / parameters[simplex.back()]);
     }
   }
 }
@@ -54,12 +55,27 @@ void JobPrior::draw_start(Random& random, View<double> position) const {
   const auto log_share = [&](const PriorTerm& term) {
     return std::log(std::isnan(term.value) ? draw_gamma(random, term.arguments[0]) : term.value);
   };
-  for (const auto& [first, size] : simplexes_) {
-    const double last = log_share(terms_[first + size - 1]);
-    for (std::size_t k = first; k + 1 < first + size; ++k) {
-      position[coordinate(k)] = log_share(terms_[k]) - last;
+  for (const Simplex& simplex : simplexes_) {
+    const double last = log_share(terms_[simplex.back()]);
+    for (const std::size_t k : simplex) {
+      if (k != simplex.back()) position[coordinate(k)] = log_share(terms_[k]) - last;
     }
   }
+}
+
+JobPrior::Standing JobPrior::standing(std::size_t term, View<const double> parameters) const {
+  const double value = parameters[term];
+  if (const auto& law = entries_[term].law) return {law->cdf(value), law->log_density(value)};
+  double log_density = 0;
+  double later_alphas = 0;
+  double later_shares = 0;
+  for (const std::size_t k : simplexes_[entries_[term].simplex]) {
+    log_density += (terms_[k].arguments[0] - 1) * std::log(parameters[k]);
+    later_alphas += k > term ? terms_[k].arguments[0] : 0;
+    later_shares += k > term ? parameters[k] : 0;
+  }
+  const Distribution share = beta_distribution(terms_[term].arguments[0], later_alphas);
+  return {share.tail(value / (value + later_shares), false), log_density};
 }
 
 const ScalarPrior& JobPrior::proper_law(std::size_t term) const {

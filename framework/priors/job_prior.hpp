@@ -28,19 +28,29 @@ class JobPrior final : public Implements<Prior> {
   double cdf(std::size_t term, double value) const override;
   double quantile(std::size_t term, double probability) const override;
 
+  /// Where a value stands in its prior.
+  struct Standing {
+    /// The mass below it. Those of all terms are independent and uniform under the prior, so an
+    /// entry of a simplex is taken as a share of what the entries before it leave.
+    double probability = 0;
+    double log_density = 0;  ///< As the job writes it, up to a constant. Of the whole simplex.
+  };
+
+  /// Of a proper term that has a coordinate, among these values of all the parameters.
+  Standing standing(std::size_t term, View<const double> parameters) const;
+
  private:
   /// What a `PriorTerm` points to, and its law unless it is fixed or in a simplex.
   struct Entry {
     std::string name;
     std::vector<double> arguments;
     std::optional<ScalarPrior> law;
+    std::size_t simplex = 0;  ///< Its place in `simplexes_`, if it is in one.
   };
 
   /// Free terms with a Dirichlet prior. Their position is the log of each over the last.
-  struct Simplex {
-    std::size_t first = 0;
-    std::size_t size = 0;
-  };
+  /// Entries that an alpha of 0 rules out are not among them.
+  using Simplex = std::vector<std::size_t>;
 
   void add_parameter(const Parameter& parameter, const Json& given, const std::string& location);
   void add_scalar(const Parameter& parameter, std::size_t index, const Json& given,

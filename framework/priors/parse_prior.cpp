@@ -191,16 +191,36 @@ void JobPrior::add_simplex(const Parameter& parameter, const Json& given,
   }
   check_keys(given, location, {"prior", "alpha", "init"});
   const Json alpha = given.value("alpha", Json(1));
-  simplexes_.push_back({terms_.size(), parameter.size});
+  const std::string place = location + ".alpha";
+  std::vector<double> alphas(parameter.size);
   for (std::size_t index = 0; index < parameter.size; ++index) {
-    PriorTerm& term = add_term(parameter, index, given.value("init", Json()), location + ".init");
-    const std::string place = location + ".alpha";
-    entries_.back().arguments = {positive_number(entry_of(alpha, parameter, index, place), place)};
+    alphas[index] = as_number(entry_of(alpha, parameter, index, place), place);
+    if (alphas[index] < 0) fail_at(place, fmt::format("this cannot be {}.", alphas[index]));
+  }
+  const auto open = std::ranges::count_if(alphas, [](double each) { return each > 0; });
+  if (open == 0) fail_at(place, "an alpha of 0 rules an outcome out, so one must be above 0.");
+  const Json init = given.value("init", Json());
+  Simplex simplex;
+  for (std::size_t index = 0; index < parameter.size; ++index) {
+    if (alphas[index] == 0 || open == 1) {
+      const Json value = alphas[index] == 0 ? 0 : 1;
+      if (!init.is_null() && entry_of(init, parameter, index, location + ".init") != value) {
+        fail_at(location + ".init",
+                fmt::format("alpha fixes entry {} at {}.", index + 1, brief(value)));
+      }
+      add_term(parameter, index, value, location).family = "fixed";
+      continue;
+    }
+    simplex.push_back(terms_.size());
+    PriorTerm& term = add_term(parameter, index, init, location + ".init");
+    entries_.back().arguments = {alphas[index]};
+    entries_.back().simplex = simplexes_.size();
     term.family = "dirichlet";
     term.arguments = entries_.back().arguments;
     term.free = true;
-    if (index + 1 < parameter.size) term.coordinate = static_cast<std::ptrdiff_t>(dimension_++);
+    if (std::ssize(simplex) < open) term.coordinate = static_cast<std::ptrdiff_t>(dimension_++);
   }
+  if (!simplex.empty()) simplexes_.push_back(simplex);
 }
 
 }  // namespace plait::host

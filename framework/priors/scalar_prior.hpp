@@ -32,6 +32,8 @@ class ScalarPrior {
   double constrain(double position, double& value) const;
   double unconstrain(double value) const;
 
+  /// As the job writes it: on the prior's own scale, up to a constant.
+  double log_density(double value) const { return law_.log_density(scale_->forward(value)); }
   double cdf(double value) const;
   double quantile(double probability) const;
 

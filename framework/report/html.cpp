@@ -18,12 +18,13 @@ code,pre{font:13px ui-monospace,monospace}pre{white-space:pre-wrap}body{overflow
 .verdict h2{margin:2px 0}ul{margin:4px 0;padding-left:20px}
 .wide{overflow-x:auto}table{border-collapse:collapse;font-variant-numeric:tabular-nums;overflow-wrap:normal;margin-bottom:8px}
 th,td{padding:3px 12px;text-align:right;border-bottom:1px solid #e2e6ec}th:first-child,td:first-child{text-align:left;padding-left:0}
+.beside{display:flex;flex-wrap:wrap;gap:0 28px;align-items:center}
 .row{display:flex;break-inside:avoid}.row svg{min-width:0}
 svg{max-width:100%;height:auto;break-inside:avoid;font-size:12px;vertical-align:top}
 text{fill:#566070}text.title{fill:#1c2430;font-size:13px;font-weight:600}
 path{fill:none;stroke:currentColor;stroke-width:10;stroke-linejoin:round}
 .grid{color:#e2e6ec}.trace{stroke-width:7;opacity:.75}.line{stroke-width:14}
-.prior{color:#1c2430;stroke-dasharray:45 30;stroke-width:13}
+.prior,.limit{color:#1c2430;stroke-dasharray:45 30;stroke-width:13}
 .dots{stroke-width:32;stroke-linecap:round;opacity:.5}.marks{stroke-width:55;stroke-linecap:round}.data{color:#1c2430}
 .fill{fill:currentColor;stroke:none;opacity:.3}.cells{fill:currentColor;stroke:none;shape-rendering:crispEdges}
 .c0{color:#0072b2}.c1{color:#e69f00}.c2{color:#009e73}.c3{color:#cc79a7}

@@ -41,8 +41,10 @@ void write_report(const fs::path& folder, const Outputs& outputs, const Prepared
       section("Results",
               "q05 and q95 bound a 90% interval. mcse_mean is the Monte Carlo error of the mean.",
               html_table(summary_cells(summary, true)));
+  const Series* const series = prepared == nullptr ? nullptr : &prepared->series();
+  body += predictive_view(outputs.predictive, series);
   body += variables_view(outputs, prepared == nullptr ? nullptr : prepared->problem().prior);
-  body += states_view(outputs.states, prepared == nullptr ? nullptr : &prepared->series());
+  body += states_view(outputs.states, series);
   body += pairs_view(outputs);
   body += state_columns_view(outputs.states);
   body += tables_view(outputs.tables);

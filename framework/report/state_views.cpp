@@ -2,9 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "framework/data/cells.hpp"
 #include "framework/report/html.hpp"
-#include "framework/report/plot.hpp"
+#include "framework/report/time_axis.hpp"
 #include "framework/report/views.hpp"
 #include "framework/support/text.hpp"
 
@@ -12,29 +11,6 @@ namespace plait::host {
 namespace {
 
 constexpr Plot::Size wide = {1060, 190};
-
-/// Times that are rising numbers stand where they belong. Dates and names are evenly spaced.
-struct TimeAxis {
-  explicit TimeAxis(const std::vector<std::string>& times) {
-    for (const std::string& time : times) {
-      const double value = parse_number(time).value_or(not_a_number);
-      if (!std::isfinite(value) || (!places.empty() && value <= places.back())) break;
-      places.push_back(value);
-    }
-    const bool numbers = places.size() == times.size();
-    if (!numbers) places = counting(times.size(), 0);
-    axis = Axis::numbered(Range().include(places).padded(0.005), 8);
-    if (numbers) return;
-    axis.ticks.clear();
-    const std::size_t spacing = (times.size() + 7) / 8;
-    for (std::size_t k = spacing / 2; k + spacing / 4 < times.size(); k += spacing) {
-      axis.ticks.push_back({places[k], times[k]});
-    }
-  }
-
-  Values places;
-  Axis axis;
-};
 
 Values observations_of(const Series& series, std::size_t column) {
   Values values;

@@ -27,9 +27,7 @@ struct Worst {
     for (const auto& [variable, each] : summary.lines) {
       if (!variable.result) continue;
       ++results;
-      // A count may rightly never change, so it leaves the verdict to the other results.
-      const bool steady_count = each.sd == 0 && each.mean == std::floor(each.mean);
-      if (std::isnan(each.rhat) && !steady_count) unjudged = escape(variable.name);
+      if (std::isnan(each.rhat) && !is_steady_count(each)) unjudged = escape(variable.name);
       if (each.rhat > rhat) std::tie(rhat, by_rhat) = std::pair(each.rhat, escape(variable.name));
       const double size = std::fmin(each.ess_bulk, each.ess_tail);
       if (size < ess) std::tie(ess, by_ess) = std::pair(size, escape(variable.name));

@@ -10,6 +10,10 @@ namespace plait::host {
 /// Whether to trust the results, and what to try next. `folder` goes into the commands.
 std::string verdict_view(const Outputs& outputs, const std::string& folder);
 
+/// The data over their one-step bands, PIT histograms, the rows that fit worst, and simulations.
+/// `series` may be null.
+std::string predictive_view(const Predictive& table, const Series* series);
+
 /// For each result: a trace, a histogram with the prior, and autocorrelations. `prior` may be null.
 std::string variables_view(const Outputs& outputs, const Prior* prior);
 

@@ -43,6 +43,10 @@ double most_particles_in(const Json& options) {
 
 }  // namespace
 
+double most_particles(const PreparedJob& prepared) {
+  return most_particles_in(prepared.resolved()["sampler"]);
+}
+
 void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers) {
   const Problem& problem = prepared.problem();
   const Json& sampler = prepared.resolved()["sampler"];
@@ -53,7 +57,7 @@ void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t sam
                        (2 * as_real(std::max<std::size_t>(problem.prior->dimension(), 1)) + 6);
   // Two generations of states and weights, and the ancestors.
   const double particles =
-      sizeof(double) * as_real(samplers) * most_particles_in(sampler) * (2 * dimension + 3);
+      sizeof(double) * as_real(samplers) * most_particles(prepared) * (2 * dimension + 3);
   // Means, squares and the sample for quantiles, which never shrinks below 32 paths.
   const double path = dimension * as_real(problem.data->rows.size()) *
                       as_real(std::max<std::size_t>(problem.model->info().categories, 1));

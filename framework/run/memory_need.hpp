@@ -4,6 +4,9 @@
 
 namespace plait::host {
 
+/// The largest number that any plugin of the job's sampler is given as "particles", or 0.
+double most_particles(const PreparedJob& prepared);
+
 /// Throws an `InputError` if the run must need more memory than this process can have. `samplers`
 /// is how many of them work at once. The estimate is a floor: it never refuses a run that would
 /// fit.

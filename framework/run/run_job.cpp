@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "framework/assessment/assessment.hpp"
 #include "framework/checkpoint/journal.hpp"
 #include "framework/cluster/cluster.hpp"
 #include "framework/job/saved_job.hpp"
@@ -54,7 +55,10 @@ class ReadyRun {
     outcome.outputs = collect_outputs(prepared_, plan_, std::move(results));
     const std::size_t rows = outcome.outputs.draws.rows();
     outcome.complete = rows == plan_.chains * plan_.draws;
+    if (rows == 0 && !outcome.failure.empty())
+      outcome.failure += cause_of_failure(prepared_, prepared_.messages());
     if (rows == 0) return outcome;
+    assess(prepared_, plan_, outcome.outputs);
     try {
       write_outputs(options_.folder, outcome.outputs);
       write_report(options_.folder, outcome.outputs, &prepared_);

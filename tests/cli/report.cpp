@@ -14,7 +14,7 @@ TEST_CASE("Chromium draws the report and a column named like a tag stays text") 
       "--disable-component-update --no-proxy-server --host-resolver-rules='MAP * ~NOTFOUND' "
       "--allow-file-access-from-files --dump-dom \"file://$PWD/inspect.html\"");
   // Three charts for each of two parameters, the data, the state, a pair, and the update rate.
-  CHECK_MESSAGE(has_text(result.out, R"({"charts":10,"blank":0,"priors":2,"active":0,"requests":0,)"
+  CHECK_MESSAGE(has_text(result.out, R"({"charts":16,"blank":0,"priors":2,"active":0,"requests":0,)"
                                      R"("overflows":false,"named":true})"),
                 result.out);
 }

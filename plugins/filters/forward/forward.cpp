@@ -65,8 +65,8 @@ class Forward final : public Implements<Filter, FreePass, ConditionalPass> {
   double* filtered(std::size_t row) { return &filtered_[(row & row_mask_) * labels_]; }
 
   /// The emission densities of a batch of rows, each row in a unit that makes its largest 1. The
-  /// first row's include the initial law. Returns null if some row is impossible.
-  const double* scaled_emissions(View<const Row> batch, std::size_t labels) {
+  /// first row's include the initial law. The batch is cut short before an impossible row.
+  const double* scaled_emissions(View<const Row>& batch, std::size_t labels) {
     const View<double> values = chain_.emission_log_densities(batch);
     if (batch[0].index == 0) {
       for (std::size_t j = 0; j < labels; ++j) values[j] += std::log(chain_.initial()[j]);
@@ -75,7 +75,10 @@ class Forward final : public Implements<Filter, FreePass, ConditionalPass> {
       double* const row = &values[k * labels];
       double top = row[0];
       for (std::size_t j = 1; j < labels; ++j) top = std::max(top, row[j]);
-      if (top == -infinity) return nullptr;
+      if (top == -infinity) {
+        batch = batch.slice(0, k);
+        break;
+      }
       for (std::size_t j = 0; j < labels; ++j) row[j] -= top;
       log_units_[k] = top;
     }
@@ -92,10 +95,9 @@ class Forward final : public Implements<Filter, FreePass, ConditionalPass> {
     double log_unit = 0;
     double total = 1;
     for (std::size_t first = 0; first < rows_.size(); first += rows_a_batch) {
-      const View<const Row> batch =
-          rows_.slice(first, std::min(rows_a_batch, rows_.size() - first));
+      const std::size_t size = std::min(rows_a_batch, rows_.size() - first);
+      View<const Row> batch = rows_.slice(first, size);
       const double* emission = scaled_emissions(batch, labels);
-      if (emission == nullptr) return -infinity;
       for (std::size_t k = 0; k < batch.size(); ++k, emission += labels) {
         const std::size_t row = first + k;
         double* __restrict const weights = filtered(row);
@@ -122,6 +124,7 @@ class Forward final : public Implements<Filter, FreePass, ConditionalPass> {
         log_unit += std::log(total);
         total = 1;
       }
+      if (batch.size() < size) return -infinity;
     }
     return log_unit + std::log(total);
   }

@@ -2,6 +2,7 @@
 // no state covariance, so states may have no noise.
 #include <Eigen/Cholesky>
 
+#include "plait/abi/draft/filtered_covariance.hpp"
 #include "plait/abi/filter.hpp"
 #include "plait/math/constants.hpp"
 #include "plait/plugin.hpp"
@@ -38,6 +39,8 @@ class Recursions {
     }
     return log_likelihood;
   }
+
+  const double* covariance() const { return covariance_.data(); }
 
   /// A path from the prior, plus the smoothed mean of the data less that path's own observations.
   void draw_path(Random& random, View<double> path) {
@@ -194,7 +197,7 @@ class Recursions {
 };
 
 /// A conditional pass draws a fresh path, which is the ideal that a conditional filter mimics.
-class Kalman final : public Implements<Filter, FreePass, ConditionalPass> {
+class Kalman final : public Implements<Filter, FreePass, ConditionalPass, FilteredCovariance> {
  public:
   explicit Kalman(const Context& context)
       : model_(context.problem()), scalar_(model_), general_(model_) {
@@ -211,6 +214,10 @@ class Kalman final : public Implements<Filter, FreePass, ConditionalPass> {
 
   void draw_path(Random& random, View<double> path) override {
     is_scalar_ ? scalar_.draw_path(random, path) : general_.draw_path(random, path);
+  }
+
+  const double* filtered_covariance() const override {
+    return is_scalar_ ? scalar_.covariance() : general_.covariance();
   }
 
   std::size_t particles() const override { return 0; }

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include "../common/observation_expansion.hpp"
+#include "tail_probe.hpp"
 
 namespace plait::twisted {
 
@@ -43,7 +44,10 @@ class Approximation {
   };
 
   explicit Approximation(const BoundModel& model)
-      : model_(model), size_(static_cast<Eigen::Index>(model.dimension())), expansion_(model) {}
+      : model_(model),
+        size_(static_cast<Eigen::Index>(model.dimension())),
+        expansion_(model),
+        probe_(model) {}
 
   const Site& site(std::size_t row) const { return sites_[row]; }
 
@@ -88,8 +92,29 @@ class Approximation {
     return path;
   }
 
-  /// Completes each site's move, which only a pass of particles needs.
-  void finish() {
+  /// Completes each site's move, which only a pass of particles needs. Stand-ins whose tails are
+  /// too light are flattened first. Returns the approximate log-likelihood that goes with the
+  /// moves.
+  double finish() {
+    constexpr int most_halvings = 4;
+    for (int halving = 0;; ++halving) {
+      complete_moves();
+      if (unearned_ > 0 || halving == most_halvings) break;
+      bool flattened = false;
+      for (const Row& row : model_.rows()) {
+        Site& site = sites_[row.index];
+        if (!(probe_.excess(row, site) > (halving == 0 ? 1.5 : 1))) continue;
+        site.observation.curvature /= 2;
+        flattened = true;
+      }
+      if (!flattened) break;
+      pass_backward();
+    }
+    return log_likelihood();
+  }
+
+ private:
+  void complete_moves() {
     for (std::size_t t = 0; t < sites_.size(); ++t) {
       Site& site = sites_[t];
       const Work& work = work_[t];
@@ -104,7 +129,6 @@ class Approximation {
     }
   }
 
- private:
   /// What a step of Newton's method may still gain, in log-density, for each row.
   static constexpr double tolerance = 2e-4;
 
@@ -117,8 +141,9 @@ class Approximation {
     /// The next centre and its noise; or, once the step is taken, the last.
     Vector other_centre;
     Vector other_noise;
-    Vector shift;       ///< The approximation's mean less the centre, from the centre before.
-    Matrix covariance;  ///< Of the approximation's move.
+    Vector shift;             ///< The approximation's mean less the centre, from the centre before.
+    Matrix covariance;        ///< Of the approximation's move.
+    double coarse_curvature;  ///< What the last steps gave; infinite once they are trusted.
   };
 
   void read_dynamics(View<const double> start) {
@@ -133,6 +158,7 @@ class Approximation {
           {work.offset.setZero(size_).data(), work.matrix.setZero(size_, size_).data(),
            work.root.setZero(size_, noises).data()});
       work.noise.setZero(noises);
+      work.coarse_curvature = 0;
       Site& site = sites_[row.index];
       site.observation.clear(size_);
       if (start.empty()) {
@@ -151,6 +177,34 @@ class Approximation {
 
   /// Returns the log-density of the centres and the data, or -infinity.
   double expand() {
+    constexpr int most_refinements = 8;
+    double height = expand_once();
+    for (int k = 0; k < most_refinements && refine_steps(); ++k) height = expand_once();
+    return height;
+  }
+
+  /// Steps are set by the state's noise. One that is wider than the observation's own spread gives
+  /// a true curvature only if the density is Gaussian, so it shrinks until two sizes agree.
+  bool refine_steps() {
+    bool refined = false;
+    for (std::size_t t = 0; t < sites_.size(); ++t) {
+      Site& site = sites_[t];
+      const auto curvatures = site.observation.curvature.diagonal();
+      if (!(curvatures.dot(site.steps.cwiseAbs2()) > 1)) continue;
+      double& coarse = work_[t].coarse_curvature;
+      if (coarse == infinity) continue;
+      if (std::abs(curvatures.sum() - coarse) < coarse / 10) {
+        coarse = infinity;
+        continue;
+      }
+      coarse = curvatures.sum();
+      site.steps /= 8;
+      refined = true;
+    }
+    return refined;
+  }
+
+  double expand_once() {
     const auto [log_density, finite] = expansion_.expand(model_.rows(), [&](std::size_t t) {
       Quadratic<Size>& result = sites_[t].observation;
       return ExpansionSite{sites_[t].centre.data(), sites_[t].steps.data(), result.slope.data(),
@@ -261,6 +315,7 @@ class Approximation {
   Quadratic<Size> whole_;
   double unearned_ = 0;
   ObservationExpansion<Size == 1 ? 1 : 0> expansion_;
+  TailProbe probe_;
   Eigen::LLT<Matrix> factors_;
   Matrix curvature_, square_, precision_;
   Vector drift_, slope_, pull_;

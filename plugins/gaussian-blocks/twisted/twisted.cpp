@@ -1,5 +1,7 @@
 // The psi-auxiliary particle filter: Guarniero, Johansen and Lee (2017); Vihola, Helske and Franks
 // (2020). An ordinary filter runs on a twisted model, whose weights are nearly equal.
+#include <optional>
+
 #include "mode_guess.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/filter.hpp"
@@ -15,7 +17,8 @@ template <int Size>
 class Twisted final : public Base, private FilterObserver {
  public:
   explicit Twisted(Context& context)
-      : model_(context.problem()),
+      : context_(context),
+        model_(context.problem()),
         approximation_(model_),
         twisted_(model_, approximation_),
         guess_(*context.problem().prior) {
@@ -46,11 +49,12 @@ class Twisted final : public Base, private FilterObserver {
   double run(const Pass& pass, Random& random) override {
     fit(pass.parameters);
     if (approximate_ == -infinity) return -infinity;
-    approximation_.finish();
+    if (approximation_.unearned() > 0) warn_if_given(pass.parameters);
+    if (!twisted_constant_) twisted_constant_ = approximation_.finish();
     Pass inner_pass = pass;
     observer_ = pass.observer;
     if (observer_ != nullptr) inner_pass.observer = this;
-    return approximate_ + inner_->run(inner_pass, random);
+    return *twisted_constant_ + inner_->run(inner_pass, random);
   }
 
   void draw_path(Random& random, View<double> path) override { inner_->draw_path(random, path); }
@@ -71,6 +75,18 @@ class Twisted final : public Base, private FilterObserver {
     // Only parameters that overflow the arithmetic give anything else.
     if (!std::isfinite(approximate_)) approximate_ = -infinity;
     fitted_ = true;
+    twisted_constant_.reset();
+  }
+
+  /// A chain passes through absurd parameters on its way, and rejects them. Only at those of the
+  /// job is a failed fit the user's concern.
+  void warn_if_given(View<const double> parameters) const {
+    const auto terms = model_.problem().prior->terms();
+    if (!std::ranges::equal(parameters, terms, {}, {}, &PriorTerm::value)) return;
+    context_.warn(
+        "Filter twisted could not find the mode of the states at the job's parameters, so its "
+        "estimates there may be far too low. Check that they suit the data's units, or use filter "
+        "bootstrap.");
   }
 
   /// The twisted particles already look ahead, so that is taken out of their weights.
@@ -91,6 +107,7 @@ class Twisted final : public Base, private FilterObserver {
                                 std::log(approximation_.site(row.index).determinant) / 2});
   }
 
+  Context& context_;
   BoundModel model_;
   Approximation<Size> approximation_;
   TwistedModel<Size> twisted_;
@@ -99,6 +116,7 @@ class Twisted final : public Base, private FilterObserver {
   std::vector<double> parameters_;
   bool fitted_ = false;
   double approximate_ = 0;
+  std::optional<double> twisted_constant_;  ///< What the twisted model's log-likelihood lacks.
   FilterObserver* observer_ = nullptr;
   Buffer<> log_weights_;
   Weights weights_;

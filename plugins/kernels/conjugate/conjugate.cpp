@@ -76,8 +76,10 @@ class Conjugate final : public Implements<Kernel> {
         const auto first = moved_.begin() + static_cast<std::ptrdiff_t>(term);
         const auto last = first + static_cast<std::ptrdiff_t>(size);
         if (std::find(first, last, true) == last) continue;
-        std::fill(first, last, true);
-        const PriorTerm& given = prior_.terms()[term];
+        // An entry of a simplex may be fixed at 0.
+        const View<const PriorTerm> entries = prior_.terms().slice(term, size);
+        for (std::size_t k = 0; k < size; ++k) moved_[term + k] = entries[k].free;
+        const PriorTerm& given = *std::ranges::find_if(entries, &PriorTerm::free);
         const ConjugateForm form = conjugacy_.form(term);
         const Update update = {term, size, form, prior_in_form(given, form)};
         if (fits(update, given)) {
@@ -86,7 +88,7 @@ class Conjugate final : public Implements<Kernel> {
         }
         if (Options(context)["others"].is("refuse")) refuse(context, given, form);
         require<TransitionDensity>(context.problem(), Options(context)["others"]);
-        for (std::size_t k = term; k < term + size; ++k) others[k] = true;
+        for (std::size_t k = term; k < term + size; ++k) others[k] = moved_[k];
       }
     }
     return others;
@@ -119,8 +121,8 @@ class Conjugate final : public Implements<Kernel> {
   double propose_shares(const Update& update, Random& random, const ChainState& state) {
     values_.resize(update.size);
     for (std::size_t k = 0; k < update.size; ++k) {
-      values_[k] =
-          draw_gamma(random, prior_.terms()[update.term + k].arguments[0] + statistics_[k]);
+      const PriorTerm& entry = prior_.terms()[update.term + k];
+      values_[k] = entry.free ? draw_gamma(random, entry.arguments[0] + statistics_[k]) : 0;
     }
     const double total = std::accumulate(values_.begin(), values_.end(), 0.0);
     for (double& share : values_) share /= total;

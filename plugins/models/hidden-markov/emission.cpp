@@ -1,23 +1,19 @@
 #include "emission.hpp"
 
 #include <algorithm>
-#include <sstream>
+#include <functional>
 
+#include "../common/data_scale.hpp"
 #include "plait/math/constants.hpp"
 #include "plait/math/counts.hpp"
 #include "plait/math/pack.hpp"
 #include "plait/toolkit/modelling/finite_chain.hpp"
+#include "scales.hpp"
 
 namespace plait::hidden_markov {
 namespace {
 
-template <class... Parts>
-std::string words(const Parts&... parts) {
-  std::ostringstream text;
-  text.precision(12);
-  (text << ... << parts);
-  return text.str();
-}
+using models::words;
 
 /// Calls `visit(y)` for each observation made in state `label`.
 template <class Visit>
@@ -25,6 +21,19 @@ void for_observations(View<const Row> rows, const double* path, std::size_t labe
   for (const Row& row : rows) {
     if (row.observed && path[row.index] == static_cast<double>(label)) visit(row.y[0]);
   }
+}
+
+/// The mean of `function(y)`, with weights that lie `stride` apart; or `otherwise` if they are 0.
+template <class Function>
+double weighted_mean(View<const Row> rows, const double* weights, std::size_t stride,
+                     double otherwise, Function function) {
+  double total = 1e-12;
+  double sum = total * otherwise;
+  for (std::size_t t = 0; t < rows.size(); ++t) {
+    total += weights[t * stride];
+    sum += weights[t * stride] * function(rows[t].y[0]);
+  }
+  return sum / total;
 }
 
 /// `Law` splits its log-density into `log_kernel` and a `log_constant` that all labels share.
@@ -55,6 +64,7 @@ class Categorical final : public EmissionOf<Categorical> {
   Categorical(std::size_t labels, std::size_t categories)
       : EmissionOf(labels), categories_(categories) {}
 
+  const char* name() const override { return "categorical"; }
   std::vector<Declaration> declare() const override {
     std::vector<Declaration> rows(labels_);
     for (std::size_t k = 0; k < labels_; ++k) rows[k] = probabilities("emission", k, categories_);
@@ -81,33 +91,32 @@ class Categorical final : public EmissionOf<Categorical> {
                      [=](double y) { statistics[static_cast<std::size_t>(y)] += 1; });
   }
 
+  void estimate(View<const Row> rows, const double* shares, double* values) const override {
+    constexpr double trace = 0.01;
+    std::fill_n(values, size(), trace);
+    for (std::size_t label = 0; label < labels_; ++label) {
+      double total = trace * static_cast<double>(categories_);
+      for (std::size_t t = 0; t < rows.size(); ++t) {
+        values[place(label, static_cast<std::size_t>(rows[t].y[0]))] += shares[t * labels_ + label];
+        total += shares[t * labels_ + label];
+      }
+      for (std::size_t c = 0; c < categories_; ++c) values[place(label, c)] /= total;
+    }
+  }
+  double sampling_variance(const double* values, std::size_t label,
+                           std::size_t which) const override {
+    return values[place(label, which)] * (1 - values[place(label, which)]);
+  }
+
  private:
   std::size_t categories_;
 };
 
-/// The mean and variance of the observations, which set the scale of the default priors.
-struct Spread {
-  explicit Spread(const Data& data) {
-    double count = 0;
-    double squares = 0;
-    for (const Row& row : data.rows) {
-      if (!row.observed) continue;
-      const double change = row.y[0] - mean;
-      mean += change / ++count;
-      squares += change * (row.y[0] - mean);
-    }
-    if (squares > 0) variance = squares / count;
-  }
-
-  double mean = 0;
-  double variance = 1;
-};
-
 class Poisson final : public EmissionOf<Poisson> {
  public:
-  Poisson(std::size_t labels, const Spread& spread)
-      : EmissionOf(labels), typical_(spread.mean > 0 ? spread.mean : 1) {}
+  Poisson(std::size_t labels, const Scales& scales) : EmissionOf(labels), typical_(scales.rate) {}
 
+  const char* name() const override { return "poisson"; }
   std::vector<Declaration> declare() const override {
     return {{"rate", words(R"({"prior": "gamma", "shape": 1, "rate": )", 1 / typical_, "}"),
              labels_, 0}};
@@ -132,6 +141,15 @@ class Poisson final : public EmissionOf<Poisson> {
     });
   }
 
+  void estimate(View<const Row> rows, const double* shares, double* rates) const override {
+    for (std::size_t label = 0; label < labels_; ++label)
+      rates[label] = weighted_mean(rows, shares + label, labels_, typical_, std::identity());
+  }
+  double sampling_variance(const double* rates, std::size_t label,
+                           std::size_t /*which*/) const override {
+    return rates[label];
+  }
+
  private:
   double typical_;
 };
@@ -139,17 +157,22 @@ class Poisson final : public EmissionOf<Poisson> {
 /// The values are all the means, and then all the deviations.
 class Gaussian final : public EmissionOf<Gaussian> {
  public:
-  Gaussian(std::size_t labels, const Spread& spread) : EmissionOf(labels), spread_(spread) {}
+  Gaussian(std::size_t labels, const Scales& scales) : EmissionOf(labels), scales_(scales) {}
 
+  const char* name() const override { return "gaussian"; }
+  bool needs_even_start() const override { return scales_.starting_sd > 0; }
+  const char* key_name(std::size_t which) const override { return which == 0 ? "mean" : "sd"; }
   std::vector<Declaration> declare() const override {
-    return {{"mean",
-             words(R"({"prior": "normal", "mean": )", spread_.mean, R"(, "sd": )",
-                   3 * std::sqrt(spread_.variance), "}"),
-             labels_},
-            {"sd",
-             words(R"({"prior": "inverse-gamma", "shape": 1, "scale": )", spread_.variance / 100,
-                   R"(, "on": "square"})"),
-             labels_, 0}};
+    const std::string start =
+        scales_.starting_sd > 0 ? words(R"(, "init": )", scales_.starting_sd) : "";
+    return {
+        {"mean",
+         words(R"({"prior": "normal", "mean": )", scales_.mean, R"(, "sd": )", scales_.reach, "}"),
+         labels_},
+        {"sd",
+         words(R"({"prior": "inverse-gamma", "shape": 1, "scale": )", scales_.least_variance,
+               R"(, "on": "square")", start, "}"),
+         labels_, 0}};
   }
   std::size_t width() const override { return 2; }
   std::size_t place(std::size_t label, std::size_t which) const override {
@@ -180,8 +203,23 @@ class Gaussian final : public EmissionOf<Gaussian> {
     });
   }
 
+  void estimate(View<const Row> rows, const double* shares, double* values) const override {
+    for (std::size_t label = 0; label < labels_; ++label) {
+      const double mean =
+          weighted_mean(rows, shares + label, labels_, scales_.mean, std::identity());
+      const double variance = weighted_mean(rows, shares + label, labels_, 0,
+                                            [=](double y) { return (y - mean) * (y - mean); });
+      values[label] = mean;
+      values[place(label, 1)] = std::sqrt(std::max(variance, scales_.least_variance));
+    }
+  }
+  double sampling_variance(const double* values, std::size_t label,
+                           std::size_t which) const override {
+    return std::pow(values[place(label, 1)], 2) / (which == 0 ? 1 : 2);
+  }
+
  private:
-  Spread spread_;
+  Scales scales_;
 };
 
 /// The first row whose observation is not a whole number from 0 to below `limit`, or null.
@@ -213,8 +251,11 @@ std::size_t count_categories(const Options& option, const Data& data) {
 
 }  // namespace
 
-Declaration probabilities(const std::string& stem, std::size_t label, std::size_t size) {
-  return {words(stem, "_", label + 1), R"({"prior": "dirichlet", "alpha": 1})", size, 0, true};
+Declaration probabilities(const std::string& stem, std::size_t label, std::size_t size,
+                          bool even_start) {
+  const std::string start = even_start ? words(R"(, "init": )", 1 / static_cast<double>(size)) : "";
+  return {words(stem, "_", label + 1), words(R"({"prior": "dirichlet", "alpha": 1)", start, "}"),
+          size, 0, true};
 }
 
 std::unique_ptr<Emission> make_emission(const Options& options, const Data& data,
@@ -233,9 +274,18 @@ std::unique_ptr<Emission> make_emission(const Options& options, const Data& data
                    misfit->y[0], R"(. For measurements, use "gaussian".)"));
   }
   if (law.is("gaussian") || misfit != nullptr) {
-    return std::make_unique<Gaussian>(labels, Spread(data));
+    return std::make_unique<Gaussian>(labels, Scales(data));
   }
-  return std::make_unique<Poisson>(labels, Spread(data));
+  return std::make_unique<Poisson>(labels, Scales(data));
+}
+
+std::string stray_among_counts(const Data& data) {
+  const Row* const stray = first_misfit(data, infinity);
+  const std::vector<double> values = models::present_values(data, 0);
+  const auto counts =
+      std::ranges::count_if(values, [](double y) { return y >= 0 && y == std::floor(y); });
+  if (stray == nullptr || 5 * counts < 4 * std::ssize(values)) return "";
+  return words("row ", stray->index + 1, " has ", stray->y[0]);
 }
 
 }  // namespace plait::hidden_markov

@@ -1,10 +1,13 @@
 // Fearnhead and Sherlock, example 2.
 #include <numeric>
 
+#include "../common/data_scale.hpp"
 #include "emission.hpp"
+#include "plait/abi/draft/data_defaults.hpp"
 #include "plait/math/normal.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/modelling/finite_chain.hpp"
+#include "state_order.hpp"
 #include "stationary.hpp"
 
 namespace plait::hidden_markov {
@@ -22,7 +25,7 @@ std::vector<double> fixed_initial_law(const Options& option, std::size_t labels)
 }
 
 using Base = Implements<Model, TransitionDensity, PathDensity, ObservationSimulator, FiniteStates,
-                        ConjugateUpdate, ExchangeableLabels>;
+                        ConjugateUpdate, ExchangeableLabels, DataDefaults>;
 
 /// The values are the transition matrix and the emission's parameters. After them are derived: the
 /// logs of the emission's parameters, the initial law, and the logs of the transition matrix.
@@ -35,12 +38,13 @@ class HiddenMarkov final : public Base {
         exchangeable_(Options(context)["relabel"].flag() &&
                       std::adjacent_find(initial_.begin(), initial_.end(), std::not_equal_to()) ==
                           initial_.end()),
+        order_(Options(context)["order"], *emission_, context.problem().data->rows, exchangeable_),
         emission_at_(labels_ * labels_),
         initial_at_(emission_at_ + 2 * emission_->size()),
         log_transition_at_(initial_at_ + labels_),
         declared_(labels_) {
     for (std::size_t k = 0; k < labels_; ++k)
-      declared_[k] = probabilities("transition", k, labels_);
+      declared_[k] = probabilities("transition", k, labels_, emission_->needs_even_start());
     const std::vector<Declaration> more = emission_->declare();
     declared_.insert(declared_.end(), more.begin(), more.end());
     parameters_.reserve(declared_.size());
@@ -65,6 +69,21 @@ class HiddenMarkov final : public Base {
   }
 
   const ModelInfo& info() const override { return info_; }
+
+  void choose(const Data& data, Choices& choices) const override {
+    choices.option("emission", models::words('"', emission_->name(), '"').c_str());
+    choices.option("order", order_.json().c_str());
+    const std::string stray = stray_among_counts(data);
+    if (!stray.empty()) {
+      choices.note("emission", models::words("gaussian. It cannot be poisson, because ", stray,
+                                             ", which is no count")
+                                   .c_str());
+    }
+    if (exchangeable_ && !order_.usual()) {
+      choices.note("order of states",
+                   models::words("by ", order_.json(), ", if the priors treat them alike").c_str());
+    }
+  }
 
   bool derive(View<double> values) const override {
     const auto take_logs = [&](std::size_t from, std::size_t count, std::size_t to) {
@@ -165,18 +184,8 @@ class HiddenMarkov final : public Base {
     return term < emission_at_ ? log_move(values, rows[0], 0, path[0]) : 0;
   }
 
-  /// By the first of each label's emission parameters, then by the next if those are equal.
   void order_labels(const double* values, std::size_t* order) const override {
-    const double* const emission = values + emission_at_;
-    std::iota(order, order + labels_, 0);
-    std::sort(order, order + labels_, [&](std::size_t one, std::size_t other) {
-      for (std::size_t which = 0; which < emission_->width(); ++which) {
-        const double gap =
-            emission[emission_->place(one, which)] - emission[emission_->place(other, which)];
-        if (gap != 0) return gap < 0;
-      }
-      return one < other;
-    });
+    order_.sort(values + emission_at_, order);
   }
 
   void trace_parameters(const std::size_t* order, std::size_t* sources) const override {
@@ -227,6 +236,7 @@ class HiddenMarkov final : public Base {
   std::unique_ptr<Emission> emission_;
   std::vector<double> initial_;
   bool exchangeable_;
+  StateOrder order_;
   std::size_t emission_at_;
   std::size_t initial_at_;
   std::size_t log_transition_at_;

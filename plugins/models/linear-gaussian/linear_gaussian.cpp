@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "defaults.hpp"
 #include "maps.hpp"
 #include "plait/abi/capabilities.hpp"
 #include "plait/math/pack.hpp"
@@ -11,13 +12,15 @@
 namespace plait::linear_gaussian {
 namespace {
 
-using Base = Implements<Model, TransitionDensity, InverseTransition, ObservationSimulator,
-                        FullAdaptation, LinearDynamics, LinearObservation, Statistics>;
+using Base =
+    Implements<Model, TransitionDensity, InverseTransition, ObservationSimulator, FullAdaptation,
+               LinearDynamics, LinearObservation, Statistics, DataDefaults>;
 
 class LinearGaussian final : public Base {
  public:
   explicit LinearGaussian(const Context& context)
-      : system_(Options(context), context.problem().data->columns.size()),
+      : system_(Options(context), *context.problem().data),
+        defaults_(Options(context), *context.problem().data, system_),
         layout_(system_),
         state_names_("x", system_.states),
         observation_names_("y", system_.observations),
@@ -34,6 +37,13 @@ class LinearGaussian final : public Base {
   }
 
   const ModelInfo& info() const override { return info_; }
+
+  void choose(const Data& data, Choices& choices) const override {
+    defaults_.report(choices);
+    if (system_.covariates == data.covariates.size()) return;
+    choices.warn(R"(The covariates are not read, because "suit_data" is false and the job has )"
+                 "no observation_regression.");
+  }
 
   bool derive(View<double> values) const override {
     if (system_.scalar()) return derive_scalar_maps(system_, values.data());
@@ -79,14 +89,15 @@ class LinearGaussian final : public Base {
           previous.count, log_densities);
   }
 
-  void simulate_observation(const double* parameters, const Row& /*row*/, const double* state,
+  void simulate_observation(const double* parameters, const Row& row, const double* state,
                             Random& random, double* y) const override {
     const auto coefficients = [&](std::size_t i) {
       return parameters + layout_.row(Map::emission, true, i);
     };
     for (std::size_t i = 0; i < layout_.observations; ++i) {
       y[i] = std::inner_product(state, state + layout_.states,
-                                coefficients(i) + layout_.input_column(), *coefficients(i));
+                                coefficients(i) + layout_.input_column(),
+                                offset_on(row, coefficients(i)));
     }
     for (std::size_t j = 0; j < layout_.observations; ++j) {
       const double noise = random.normal();
@@ -98,13 +109,13 @@ class LinearGaussian final : public Base {
 
   void dynamics(const double* parameters, const Row& row,
                 const AffineGaussian& law) const override {
-    copy_law(Map::move, parameters + layout_.row(Map::move, row.index == 0, 0),
+    copy_law(Map::move, row, parameters + layout_.row(Map::move, row.index == 0, 0),
              layout_.previous_column(), layout_.input_column(), law);
   }
 
-  void observation(const double* parameters, const Row& /*row*/,
+  void observation(const double* parameters, const Row& row,
                    const AffineGaussian& law) const override {
-    copy_law(Map::emission, parameters + layout_.row(Map::emission, true, 0),
+    copy_law(Map::emission, row, parameters + layout_.row(Map::emission, true, 0),
              layout_.input_column(), Layout::y_column, law);
   }
 
@@ -137,7 +148,15 @@ class LinearGaussian final : public Base {
     for (std::size_t j = 0; j < call.input.components; ++j) {
       sum += coefficient(layout_.input_column() + j) * load(call.input[j] + first);
     }
+    for (std::size_t j = 0; j < layout_.covariates; ++j)
+      sum += coefficient(layout_.covariate_column() + j) * call.row.covariates[j];
     return sum;
+  }
+
+  /// The part of one output of a map that the row alone settles.
+  double offset_on(const Row& row, const double* coefficients) const {
+    return std::inner_product(row.covariates, row.covariates + layout_.covariates,
+                              coefficients + layout_.covariate_column(), coefficients[0]);
   }
 
   [[gnu::flatten]] void apply(const Call call, const Block result) const {
@@ -176,11 +195,11 @@ class LinearGaussian final : public Base {
     return shared ? Parameters{values.data(), 0} : Parameters{block.data, block.stride};
   }
 
-  void copy_law(Map map, const double* coefficients, std::size_t matrix_column,
+  void copy_law(Map map, const Row& row, const double* coefficients, std::size_t matrix_column,
                 std::size_t root_column, const AffineGaussian& law) const {
     const std::size_t rows = layout_.rows(map);
     for (std::size_t i = 0; i < rows; ++i, coefficients += layout_.width()) {
-      law.offset[i] = coefficients[0];
+      law.offset[i] = offset_on(row, coefficients);
       for (std::size_t j = 0; j < layout_.states; ++j)
         law.matrix[j * rows + i] = coefficients[matrix_column + j];
       for (std::size_t j = 0; j < rows; ++j) law.root[j * rows + i] = coefficients[root_column + j];
@@ -188,6 +207,7 @@ class LinearGaussian final : public Base {
   }
 
   System system_;
+  Defaults defaults_;
   Layout layout_;
   NumberedNames state_names_;
   NumberedNames observation_names_;

@@ -47,12 +47,13 @@ struct Factors {
   bool valid = false;
 };
 
-/// An affine function of [1, y, previous, input], with its parts set one at a time.
+/// An affine function of [1, y, previous, input, covariates], with its parts set one at a time.
 class Affine {
  public:
+  /// `offset` is a column, or another such function.
   Affine(const Layout& layout, const MatrixXd& offset)
       : matrix_(MatrixXd::Zero(offset.rows(), static_cast<Eigen::Index>(layout.width()))) {
-    matrix_.col(0) = offset;
+    with(0, offset);
   }
 
   Affine& with(std::size_t column, const MatrixXd& part) {
@@ -79,7 +80,8 @@ bool derive_maps(const System& system, bool first_row, const double* y, double* 
   const MatrixXd state_covariance = covariance_of(dynamics, values);
   const Factors state(state_covariance);
   const MatrixXd mean = Affine(layout, evaluate(dynamics.offset, values))
-                            .with(layout.previous_column(), evaluate(dynamics.matrix, values));
+                            .with(layout.previous_column(), evaluate(dynamics.matrix, values))
+                            .with(layout.covariate_column(), evaluate(dynamics.regression, values));
   const MatrixXd none = MatrixXd::Zero(mean.rows(), 1);
   const auto as_input = [&](const MatrixXd& part) -> MatrixXd {
     return Affine(layout, none).with(layout.input_column(), part);
@@ -90,7 +92,9 @@ bool derive_maps(const System& system, bool first_row, const double* y, double* 
 
   // A missing observation becomes independent standard noise, whose residual is always 0.
   MatrixXd design = evaluate(system.observation.matrix, values);
-  MatrixXd offset = evaluate(system.observation.offset, values);
+  MatrixXd offset =
+      Affine(layout, evaluate(system.observation.offset, values))
+          .with(layout.covariate_column(), evaluate(system.observation.regression, values));
   MatrixXd noise_covariance = covariance_of(system.observation, values);
   double for_missing = 0;
   for (Eigen::Index k = 0; y != nullptr && k < design.rows(); ++k) {
@@ -99,7 +103,7 @@ bool derive_maps(const System& system, bool first_row, const double* y, double* 
     noise_covariance.row(k).setZero();
     noise_covariance.col(k).setZero();
     noise_covariance(k, k) = 1;
-    offset(k) = 0;
+    offset.row(k).setZero();
     for_missing += log_root_two_pi;
   }
   const Factors noise(noise_covariance);

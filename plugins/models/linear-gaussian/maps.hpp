@@ -17,21 +17,25 @@ enum class Map : std::uint8_t {
 };
 
 /// Where the maps stand among the parameters' values. A map is a log-constant and then its rows,
-/// each with coefficients for [1, y, previous, input]. The first data row has a set of its own.
+/// each with coefficients for [1, y, previous, input, covariates]. The first data row has a set of
+/// its own.
 class Layout {
  public:
   explicit Layout(const System& system)
       : states(system.states),
         observations(system.observations),
+        covariates(system.covariates),
         first_(system.parameters.size()) {}
 
   std::size_t states;
   std::size_t observations;
+  std::size_t covariates;
 
   static constexpr std::size_t y_column = 1;
   std::size_t previous_column() const { return y_column + observations; }
   std::size_t input_column() const { return previous_column() + states; }
-  std::size_t width() const { return input_column() + states; }
+  std::size_t covariate_column() const { return input_column() + states; }
+  std::size_t width() const { return covariate_column() + covariates; }
   std::size_t rows(Map map) const { return map <= Map::transition ? states : observations; }
 
   std::size_t constant(Map map, bool first_row) const {

@@ -22,6 +22,19 @@ EntryMatrix diagonal_matrix(std::size_t rows, std::size_t columns,
   return matrix;
 }
 
+EntryMatrix zero_matrix(std::size_t rows, std::size_t columns) {
+  return diagonal_matrix(rows, columns, {Entry()});
+}
+
+bool is_used(const EntryMatrix& matrix, std::size_t column) {
+  for (std::size_t i = 0; i < matrix.rows; ++i) {
+    if (matrix(i, column) != Entry()) return true;
+  }
+  return false;
+}
+
+bool is_spread(Role role) { return role == Role::deviation || role == Role::variance; }
+
 void expect_length(const Options& option, std::size_t length, const char* what) {
   if (option.is_list() && option.size() == length) return;
   option.fail("expected a list of " + std::to_string(length) + " " + what +
@@ -30,7 +43,9 @@ void expect_length(const Options& option, std::size_t length, const char* what) 
 
 }  // namespace
 
-System::System(const Options& options, std::size_t columns) {
+System::System(const Options& options, const Data& data) {
+  if (options["suit_data"].flag()) reserved_ = data.covariates;
+  const std::size_t columns = data.columns.size();
   const Options design = options["observation"];
   const bool has_rows = design.item(0).is_list();
   observations = has_rows ? design.size() : design.is_list() ? 1 : 0;
@@ -55,20 +70,56 @@ System::System(const Options& options, std::size_t columns) {
   observation.matrix = read_matrix(design, observations, states, Role::coefficient);
   observation.offset = read_vector(options["observation_offset"], observations, Role::level);
   read_spread(options, "observation", observations, observation);
-  initial.matrix = diagonal_matrix(states, states, {Entry()});
-  initial.offset = read_vector(options["initial_mean"], states, Role::level);
+  initial.matrix = zero_matrix(states, states);
+  initial.offset = options["initial_mean"].given()
+                       ? read_vector(options["initial_mean"], states, Role::level)
+                       : zero_matrix(states, 1);
   read_spread(options, "initial", states, initial);
+  read_regressions(options, data);
+}
+
+void System::read_regressions(const Options& options, const Data& data) {
+  const Options of_state = options["transition_regression"];
+  const Options of_data = options["observation_regression"];
+  const bool given = of_state.given() || of_data.given();
+  if (given || options["suit_data"].flag()) covariates = data.covariates.size();
+  initial.regression = zero_matrix(states, covariates);
+  transition.regression = read_regression(of_state, states);
+  observation.regression = read_regression(of_data, observations);
+  for (std::size_t k = 0; !given && k < observations * covariates; ++k) {
+    std::string name = std::string("beta_") + data.covariates[k % covariates];
+    if (observations > 1) name.append("_").append(std::to_string(k / covariates + 1));
+    observation.regression.entries[k] = parameter_named(name, Role::regression);
+  }
+  for (std::size_t c = 0; c < covariates; ++c) {
+    if (is_used(transition.regression, c) || is_used(observation.regression, c)) continue;
+    (of_data.given() ? of_data : of_state)
+        .fail(std::string("every coefficient of the covariate \"") + data.covariates[c] +
+              "\" is 0. Give it one, or take it out of data.covariates.");
+  }
+}
+
+EntryMatrix System::read_regression(const Options& option, std::size_t rows) {
+  if (!option.given()) return zero_matrix(rows, covariates);
+  if (covariates == 0) option.fail("the job has no covariates. List them in data.covariates.");
+  if (!option.is_list() && rows * covariates > 1) {
+    option.fail("expected a matrix with " + std::to_string(rows) +
+                " rows, each with an entry for every covariate.");
+  }
+  return read_matrix(option, rows, covariates, Role::regression);
 }
 
 Entry System::parameter_named(const std::string& name, Role role) {
   const std::ptrdiff_t place = std::find(names_.begin(), names_.end(), name) - names_.begin();
   if (place == std::ssize(names_)) {
     parameters.push_back({.name = names_.emplace_back(name).c_str(),
-                          .prior = role == Role::level
+                          .prior = role == Role::level || role == Role::regression
                                        ? R"({"prior": "normal", "mean": 0, "sd": 1000})"
                                        : R"({"prior": "normal", "mean": 0, "sd": 1})"});
+    roles.push_back(role);
   }
-  if (role == Role::spread) {
+  if (is_spread(role)) {
+    roles[place] = role;
     parameters[place].lower = 0;
     parameters[place].prior = R"({"prior": "normal", "mean": 0, "sd": 5, "on": "log"})";
   }
@@ -76,9 +127,15 @@ Entry System::parameter_named(const std::string& name, Role role) {
 }
 
 Entry System::read_entry(const Options& option, Role role) {
+  if (std::ranges::any_of(reserved_, [&](const char* name) { return option.is(name); })) {
+    option.fail("\"" + option.text() +
+                "\" is a covariate, but a name here stands for a constant parameter. To regress on "
+                "the covariate, take it out of this option: each one gets a coefficient, or those "
+                "of observation_regression and transition_regression.");
+  }
   if (option.is_text() && !option.is("")) return parameter_named(option.text(), role);
   if (!option.is_number()) option.fail("expected a number, or the name of a parameter.");
-  if (role == Role::spread && option.number() < 0) option.fail("this cannot be negative.");
+  if (is_spread(role) && option.number() < 0) option.fail("this cannot be negative.");
   return {.number = option.number()};
 }
 
@@ -101,7 +158,8 @@ EntryMatrix System::read_matrix(const Options& option, std::size_t rows, std::si
     const Options row = bare_row ? option : option.item(i);
     expect_length(row, columns, "entries");
     for (std::size_t j = 0; j < columns; ++j) {
-      matrix.entries.push_back(read_entry(row.item(j), i == j ? diagonal : Role::coefficient));
+      const bool own_role = i == j || diagonal == Role::regression;
+      matrix.entries.push_back(read_entry(row.item(j), own_role ? diagonal : Role::coefficient));
     }
   }
   return matrix;
@@ -109,19 +167,18 @@ EntryMatrix System::read_matrix(const Options& option, std::size_t rows, std::si
 
 void System::read_spread(const Options& options, const std::string& part, std::size_t size,
                          Equation& equation) {
-  constexpr double diffuse_sd = 1000;
   const Options sd = options[(part + "_sd").c_str()];
   const Options covariance = options[(part + "_covariance").c_str()];
   equation.has_covariance = covariance.given();
   if (sd.given() && covariance.given()) sd.fail("give this or " + part + "_covariance, not both.");
   if (sd.given()) {
-    equation.spread = diagonal_matrix(size, size, read_vector(sd, size, Role::spread).entries);
+    equation.spread = diagonal_matrix(size, size, read_vector(sd, size, Role::deviation).entries);
   } else if (!covariance.given()) {
     const Entry usual =
-        part == "initial" ? Entry{diffuse_sd} : parameter_named(part + "_sd", Role::spread);
+        part == "initial" ? Entry{usual_sd} : parameter_named(part + "_sd", Role::deviation);
     equation.spread = diagonal_matrix(size, size, {usual});
   } else {
-    equation.spread = read_matrix(covariance, size, size, Role::spread);
+    equation.spread = read_matrix(covariance, size, size, Role::variance);
     for (std::size_t k = 0; k < size * size; ++k) {
       if (equation.spread.entries[k] != equation.spread(k % size, k / size)) {
         covariance.fail("this matrix must be symmetric.");

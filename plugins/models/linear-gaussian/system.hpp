@@ -31,33 +31,40 @@ struct EntryMatrix {
   }
 };
 
-/// output = offset + matrix * input + noise.
+/// output = offset + matrix * input + regression * covariates + noise.
 struct Equation {
   EntryMatrix offset;
   EntryMatrix matrix;
+  EntryMatrix regression;
   EntryMatrix spread;  ///< A covariance, or a diagonal of deviations.
   bool has_covariance = false;
 };
 
+/// What a parameter stands for, which settles its default prior.
+enum class Role : std::uint8_t { coefficient, regression, level, deviation, variance };
+
+/// The default deviation of the first state, and of a level, for data of ordinary size.
+inline constexpr double usual_sd = 1000;
+
 class System {
  public:
-  /// `columns` is the number that the data have, or 0 if that is not known.
-  System(const Options& options, std::size_t columns);
+  /// The data have no columns if their number is not known.
+  System(const Options& options, const Data& data);
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 
-  bool scalar() const { return states == 1 && observations == 1; }
+  bool scalar() const { return states == 1 && observations == 1 && covariates == 0; }
 
   std::size_t states = 0;
   std::size_t observations = 0;
+  std::size_t covariates = 0;  ///< How many the model reads: all that the data have, or none.
   Equation initial;
   Equation transition;
   Equation observation;
   std::vector<Parameter> parameters;
+  std::vector<Role> roles;  ///< One for each parameter.
 
  private:
-  enum class Role : std::uint8_t { coefficient, level, spread };
-
   Entry parameter_named(const std::string& name, Role role);
   Entry read_entry(const Options& option, Role role);
   EntryMatrix read_vector(const Options& option, std::size_t size, Role role);
@@ -65,7 +72,10 @@ class System {
                           Role diagonal);
   void read_spread(const Options& options, const std::string& part, std::size_t size,
                    Equation& equation);
+  void read_regressions(const Options& options, const Data& data);
+  EntryMatrix read_regression(const Options& option, std::size_t rows);
 
+  View<const char* const> reserved_;  ///< The names that no parameter may have.
   std::deque<std::string> names_;
 };
 

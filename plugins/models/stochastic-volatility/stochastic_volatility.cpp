@@ -3,6 +3,7 @@
 #include "plait/abi/approximation.hpp"
 #include "plait/scalar_model.hpp"
 #include "running_sums.hpp"
+#include "suit_returns.hpp"
 
 namespace plait {
 namespace {
@@ -70,7 +71,8 @@ struct StochasticVolatility {
 using Volatility =
     ScalarModel<StochasticVolatility, TransitionDensity, PathDensity, InverseTransition,
                 ObservationSimulator, LinearDynamics, LogConcaveObservation, GuidedProposal,
-                LookAhead, volatility::Statistics, volatility::Level, volatility::RunningSums>;
+                LookAhead, volatility::Statistics, volatility::Level, volatility::RunningSums,
+                volatility::SuitReturns>;
 
 }  // namespace
 }  // namespace plait

@@ -2,6 +2,8 @@
 
 #include <sstream>
 
+#include "plait/abi/prior.hpp"
+
 namespace plait {
 namespace {
 
@@ -24,6 +26,26 @@ bool has_nan(const ConstBlock& block) {
     }
   }
   return false;
+}
+
+/// Whether a free parameter lies where no analyst meant it to go.
+bool has_run_away(const Prior& prior, std::size_t place, double value) {
+  constexpr double extreme = 1e30;
+  constexpr double tail = 1e-12;
+  const PriorTerm& term = prior.terms()[place];
+  if (!term.free || value == term.value || std::string_view(term.family) == "dirichlet")
+    return false;
+  if (std::abs(value) > extreme || value - term.lower < 1 / extreme) return true;
+  return term.proper && std::abs(prior.cdf(place, value) - 0.5) > 0.5 - tail;
+}
+
+/// The name of the first such parameter, or null.
+const char* runaway(const Prior* prior, View<const double> parameters) {
+  if (prior == nullptr || prior->terms().size() != parameters.size()) return nullptr;
+  for (std::size_t k = 0; k < parameters.size(); ++k) {
+    if (has_run_away(*prior, k, parameters[k])) return prior->terms()[k].name;
+  }
+  return nullptr;
 }
 
 }  // namespace
@@ -143,8 +165,15 @@ std::string BoundModel::describe(const std::string& event, const Row& row, bool 
 }
 
 void BoundModel::fault(const std::string& function, const Row& row, bool or_before) const {
+  const std::string event = describe(function + " gave NaN or +infinity", row, or_before);
+  if (const char* name =
+          runaway(problem_.prior, {values_.data(), values_.size() - info_.derived})) {
+    throw ModelFault(event + ". The parameter " + name +
+                     " has run away, to where the arithmetic fails. Look for data that make the "
+                     R"(likelihood unbounded, or give its prior a "lower" and an "upper" bound.)");
+  }
   throw ModelFault(
-      describe(function + " gave NaN or +infinity", row, or_before) +
+      event +
       ". This is a fault in the model: for what is impossible, a log-density is -infinity.");
 }
 

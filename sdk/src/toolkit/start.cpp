@@ -21,10 +21,13 @@ Point find_start(const Prior& prior, Filter& filter, Random& random) {
     if (best.log_target() > -infinity) return best;
     if (filter.particles() < most_particles) filter.suggest_particles(2 * filter.particles());
   }
+  const char* const advice =
+      filter.particles() == 0
+          ? ""
+          : R"( Give the parameters plausible "init" values, or use more particles.)";
   throw std::runtime_error("found no place to start: the data were impossible at each of " +
-                           std::to_string(rounds * draws_a_round) +
-                           " draws from the prior. Give the parameters plausible \"init\" values, "
-                           "or use more particles.");
+                           std::to_string(rounds * draws_a_round) + " draws from the prior." +
+                           advice);
 }
 
 double run_until_possible(Filter& filter, const Pass& pass, Random& random) {

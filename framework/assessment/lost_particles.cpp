@@ -1,0 +1,149 @@
+#include "framework/assessment/lost_particles.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "framework/assessment/checking_filter.hpp"
+#include "framework/run/memory_need.hpp"
+#include "framework/support/text.hpp"
+
+namespace plait::host {
+namespace {
+
+constexpr std::size_t most_named = 4;
+
+/// A few values in a list, and more as their range.
+std::string range_text(const Data& data, const std::set<double>& values) {
+  std::vector<std::string> texts;
+  if (values.size() > most_named) {
+    return fmt::format("from {} to {}", observation_text(data, *values.begin()),
+                       observation_text(data, *values.rbegin()));
+  }
+  texts.reserve(values.size());
+  for (const double value : values) texts.push_back(observation_text(data, value));
+  return texts.empty() ? "NaN" : join(texts, " or ");
+}
+
+/// Counts the rows that a pass gets through, and can say what it predicted for one of them.
+class Witness final : public FilterObserver {
+ public:
+  Witness(const PreparedJob& prepared, CheckingFilter& filter)
+      : prepared_(prepared), filter_(filter) {}
+
+  /// The row on which the pass with this number loses every particle, if it does.
+  std::optional<std::size_t> run(View<const double> parameters, std::size_t number) {
+    passed_ = 0;
+    Random random = check_stream(prepared_, Use::filter, number);
+    const Pass pass = {.parameters = parameters, .observer = this};
+    if (filter_.filter()->run(pass, random) > -infinity) return std::nullopt;
+    return std::min(passed_, filter_.model().rows().size() - 1);
+  }
+
+  /// Repeats that pass, to learn what it expected there.
+  std::string describe(View<const double> parameters, std::size_t number, std::size_t row) {
+    wanted_ = &filter_.model().rows()[row];
+    filter_.model().bind(parameters);
+    if (row == 0) predict(nullptr);
+    run(parameters, number);
+    const Data& data = prepared_.series().data();
+    std::vector<std::string> seen;
+    for (std::size_t k = 0; k < std::min(data.columns.size(), most_named); ++k) {
+      seen.push_back(
+          fmt::format("{} = {}", shorten(data.columns[k]), observation_text(data, wanted_->y[k])));
+    }
+    return fmt::format("{}: the data have {}, where the model predicted {}",
+                       place_of(prepared_.series(), row), join(seen), join(predicted_));
+  }
+
+  void observe(const Row& row, const Generation& generation) override {
+    if (generation.log_likelihood > -infinity) passed_ = row.index + 1;
+    if (wanted_ != nullptr && wanted_->index == row.index + 1) predict(&generation);
+  }
+
+ private:
+  /// The observations; or the states, if the model cannot simulate those.
+  void predict(const Generation* before) {
+    constexpr std::size_t count = 1000;
+    const Data& data = prepared_.series().data();
+    const bool observations = filter_.simulates();
+    const auto names = observations ? data.columns : prepared_.problem().model->info().states;
+    Random random = check_stream(prepared_, Use::prediction);
+    const ConstBlock states = filter_.draw_states(*wanted_, before, count, random);
+    std::vector<std::set<double>> values(std::min(names.size(), most_named));
+    for (std::size_t i = 0; i < count; ++i) {
+      const View<const double> y = observations
+                                       ? filter_.draw_observations(*wanted_, states, i, random)
+                                       : View<const double>();
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        const double value = observations ? y[k] : states[k][i];
+        if (!std::isnan(value)) values[k].insert(value);
+      }
+    }
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      predicted_.push_back(fmt::format("{}{} {}{}", observations ? "" : "the state ",
+                                       shorten(names[k]), values[k].size() > most_named ? "" : "= ",
+                                       range_text(observations ? data : Data(), values[k])));
+    }
+  }
+
+  const PreparedJob& prepared_;
+  CheckingFilter& filter_;
+  std::size_t passed_ = 0;
+  const Row* wanted_ = nullptr;
+  std::vector<std::string> predicted_;
+};
+
+}  // namespace
+
+std::string place_of(const Series& series, std::size_t row) {
+  const std::size_t number = row + 1 - first_data_row(series);
+  return fmt::format("time {} (row {})", shorten(series.time_label(row)), number);
+}
+
+std::string observation_text(const Data& data, double value) {
+  if (std::isnan(value)) return "NA";
+  if (value >= 0 && value < static_cast<double>(data.labels.size()))
+    return shorten(data.labels[static_cast<std::size_t>(value)]);
+  return value == std::floor(value) ? fmt::format("{}", value) : fmt::format("{:.6g}", value);
+}
+
+std::string find_impossible_row(const PreparedJob& prepared, const ParameterSample& sample,
+                                Tries tries) {
+  constexpr std::size_t passes = 16;
+  constexpr double usual_particles = 1024;
+  constexpr double most = 16384;
+  CheckingFilter filter(prepared, prepared.series().data().rows.size());
+  if (filter.filter() == nullptr || sample.empty()) return "";
+  const double given = most_particles(prepared);
+  filter.filter()->suggest_particles(
+      static_cast<std::size_t>(given > 0 ? std::min(given, most) : usual_particles));
+  Witness witness(prepared, filter);
+  std::optional<std::pair<std::size_t, std::size_t>> furthest;
+  for (std::size_t number = 0; number < passes; ++number) {
+    const std::vector<double>& parameters = sample[number % sample.size()];
+    if (!filter.model().bind(parameters)) continue;
+    const std::optional<std::size_t> row = witness.run(parameters, number);
+    if (!row && tries == Tries::until_possible) return "";
+    if (row && (!furthest || *row > furthest->first)) furthest = {*row, number};
+    if (row && tries == Tries::until_lost) break;
+  }
+  if (!furthest) {
+    const auto possible = [&](const auto& each) { return filter.model().bind(each); };
+    if (std::ranges::any_of(sample, possible)) return "";
+    return "The model finds the parameters impossible, whatever the data. Check its options.";
+  }
+  const auto [row, number] = *furthest;
+  const std::string event = witness.describe(sample[number % sample.size()], number, row);
+  const std::size_t particles = filter.filter()->particles();
+  if (particles == 0) {
+    return fmt::format(
+        "The data became impossible at {}. Check that row, or let the model allow it.", event);
+  }
+  return fmt::format(
+      "The data became impossible for all {} particles at {}. Check that row. If the model allows "
+      R"(it, use more particles, or give the parameters plausible "init" values.)",
+      particles, event);
+}
+
+}  // namespace plait::host

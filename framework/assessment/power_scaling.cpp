@@ -1,0 +1,157 @@
+#include "framework/assessment/power_scaling.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "framework/assessment/parameter_sample.hpp"
+#include "framework/support/text.hpp"
+#include "plait/math/normal_quantile.hpp"
+
+namespace plait::host {
+namespace {
+
+/// Draws of one quantity, less their mean.
+struct Centred {
+  explicit Centred(std::vector<double> draws) : values(std::move(draws)) {
+    mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+    for (double& value : values) value -= mean;
+    variance = covariance(*this);
+  }
+
+  double covariance(const Centred& other) const {
+    return std::transform_reduce(values.begin(), values.end(), other.values.begin(), 0.0) /
+           static_cast<double>(values.size());
+  }
+
+  std::vector<double> values;
+  double mean = 0;
+  double variance = 0;
+};
+
+/// One free parameter under its prior.
+struct Sensitivity {
+  std::size_t term;
+  const Diagnostics* diagnostics;
+  /// The normal scores of the draws in the prior, which are standard normal if the data say
+  /// nothing.
+  Centred scores;
+  /// The derivative of its posterior mean in the power of its prior, in posterior deviations.
+  double shift;
+};
+
+std::vector<Sensitivity> measure(const JobPrior& prior, const Summary& summary,
+                                 const ParameterSample& sample) {
+  ParameterSample positions(sample.size(), std::vector<double>(prior.dimension()));
+  for (std::size_t i = 0; i < sample.size(); ++i) prior.unconstrain(sample[i], positions[i]);
+  std::vector<Sensitivity> all;
+  std::size_t column = 0;
+  for (std::size_t k = 0; k < prior.terms().size(); ++k) {
+    const PriorTerm& term = prior.terms()[k];
+    if (!term.free) continue;
+    const Diagnostics& diagnostics = summary.lines[column++].diagnostics;
+    if (term.coordinate < 0 || !term.proper) continue;
+    if (!(diagnostics.rhat < 1.1 && diagnostics.ess_bulk >= 50)) continue;
+    std::vector<double> scores;
+    std::vector<double> log_densities;
+    std::vector<double> places;
+    for (std::size_t i = 0; i < sample.size(); ++i) {
+      const JobPrior::Standing standing = prior.standing(k, sample[i]);
+      scores.push_back(normal_quantile(std::max(standing.probability, 0x1p-53)));
+      log_densities.push_back(standing.log_density);
+      places.push_back(positions[i][static_cast<std::size_t>(term.coordinate)]);
+    }
+    const Centred position(places);
+    all.push_back({k, &diagnostics, Centred(scores),
+                   position.covariance(Centred(log_densities)) / std::sqrt(position.variance)});
+  }
+  return all;
+}
+
+/// The parameter of the model that a term belongs to.
+const Parameter& owner_of(const Model& model, std::size_t term) {
+  const Parameter* parameter = model.info().parameters.begin();
+  while (term >= parameter->size) term -= parameter++->size;
+  return *parameter;
+}
+
+/// Sensitivity alone is normal for any prior that says something. A conflict also needs the data to
+/// point where the prior gives them little chance. Empty if there is none.
+std::string conflict_of(const Problem& problem, const Sensitivity& each) {
+  const PriorTerm& term = problem.prior->terms()[each.term];
+  const double distance = std::abs(each.scores.mean);
+  // The posterior mean of a score varies, over data sets, by what the data take from its variance.
+  if (distance < 3 * std::sqrt(std::max(1 - each.scores.variance, 0.5))) return "";
+  const bool high = each.scores.mean > 0;
+  const Parameter& declared = owner_of(*problem.model, each.term);
+  const double bound = high ? term.upper : term.lower;
+  // A power changes nothing in a flat prior, however hard the draws press on its bound.
+  const bool pressed = distance * std::sqrt(each.scores.variance) > 0.5 || distance > 7;
+  if (pressed && !declared.simplex && bound != (high ? declared.upper : declared.lower)) {
+    return fmt::format("the draws press on the prior's {} bound, {:.4g}", high ? "upper" : "lower",
+                       bound);
+  }
+  if (!(std::abs(each.shift) > 0.3)) return "";
+  return fmt::format(
+      "the draws, near {:.4g}, lie far out in the prior's {} tail, and the prior pulls them back",
+      each.diagnostics->q50, high ? "upper" : "lower");
+}
+
+/// The share of a parameter's posterior precision that comes from the priors: minus the derivative
+/// of the log of its variance in the power of them all. For normal scores with covariance C, that
+/// is (C^2)[k, k] / C[k, k], which is 1 also where the data fix only a sum or a product.
+double prior_share(const Sensitivity& each, const std::vector<Sensitivity>& all,
+                   std::size_t draws) {
+  constexpr std::size_t most_compared = 100;
+  double share = each.scores.variance;
+  for (const Sensitivity& other : all) {
+    if (&other == &each || all.size() > most_compared) continue;
+    const double covariance = each.scores.covariance(other.scores);
+    const double effective = std::min(
+        {each.diagnostics->ess_bulk, other.diagnostics->ess_bulk, static_cast<double>(draws)});
+    // The second term is what Monte Carlo error adds to the first.
+    share += covariance * covariance / each.scores.variance - other.scores.variance / effective;
+  }
+  return share;
+}
+
+bool prior_decides(const Sensitivity& each, const std::vector<Sensitivity>& all,
+                   std::size_t draws) {
+  if (each.diagnostics->ess_bulk < 200) return false;
+  const double share = prior_share(each, all, draws);
+  // Data that leave the spread alone may still move the mean.
+  const bool own = each.scores.variance > 0.75;
+  return share > 0.88 && share < 1.15 && (!own || std::abs(each.scores.mean) < 0.2);
+}
+
+}  // namespace
+
+void check_priors(const PreparedJob& prepared, const Draws& draws, Summary& summary) {
+  constexpr std::size_t most_draws = 2000;
+  constexpr std::size_t most_conflicts = 5;
+  const JobPrior& prior = prepared.prior();
+  const ParameterSample sample = sample_parameters(prior, draws, most_draws);
+  if (sample.size() < 2) return;
+  const std::vector<Sensitivity> all = measure(prior, summary, sample);
+  std::vector<std::string> decided;
+  std::size_t conflicts = 0;
+  for (const Sensitivity& each : all) {
+    const char* const name = prior.terms()[each.term].name;
+    const std::string conflict = conflict_of(prepared.problem(), each);
+    if (conflict.empty()) {
+      if (prior_decides(each, all, sample.size())) decided.emplace_back(name);
+    } else if (++conflicts <= most_conflicts) {
+      summary.messages.warn(fmt::format(
+          R"(The prior of {} conflicts with the data: {}. Check the data's units, or give a prior )"
+          R"(that suits them in the job's "parameters".)",
+          shorten(name), conflict));
+    }
+  }
+  if (decided.empty()) return;
+  summary.messages.warn(fmt::format(
+      "The prior alone decides {}: the data say almost nothing there, or fix only a combination of "
+      "parameters. Make sure that you mean that prior, or give the parameter a value.",
+      shorten(join(decided))));
+}
+
+}  // namespace plait::host

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "framework/assessment/parameter_sample.hpp"
+
+namespace plait::host {
+
+/// A few series of so many rows from the fitted model, each with its observations row after row.
+/// Each starts from a first state that is drawn given the early data, since one from a vague
+/// initial law would look nothing like them. A series that overflows is left out.
+std::vector<std::vector<double>> simulate_series(const PreparedJob& prepared,
+                                                 const ParameterSample& sample, std::size_t rows,
+                                                 std::size_t particles);
+
+}  // namespace plait::host
