@@ -2,8 +2,12 @@ find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt 9 REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
+# Debian's CMake package of libzip fails unless its programs are installed too.
+find_library(PLAIT_ZIP_LIBRARY zip REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(cli/main|library/host|cluster/mpi_ranks).cpp$")
@@ -22,7 +26,7 @@ target_link_libraries(
   plait_framework
   PUBLIC plait_sdk_portable fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE Boost::program_options Eigen3::Eigen LibLZMA::LibLZMA TBB::tbb Threads::Threads
-          ${CMAKE_DL_LIBS})
+          pugixml::pugixml ZLIB::ZLIB ${PLAIT_ZIP_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_executable(plait cli/main.cpp)
 add_executable(Plait::plait ALIAS plait)

@@ -10,6 +10,7 @@
 #include "framework/output/csv.hpp"
 #include "framework/run/stream.hpp"
 #include "framework/support/limits.hpp"
+#include "framework/support/text.hpp"
 #include "plait/toolkit/modelling/simulation.hpp"
 
 namespace plait::host {
@@ -87,7 +88,7 @@ std::vector<double> choose_parameters(const Prior& prior, Random& random) {
 std::string series_csv(const Series& series, View<const char* const> names,
                        const std::vector<double>& values, std::size_t first) {
   const DataOptions& source = series.source();
-  const std::string time = source.time.value_or("t");
+  const std::string time = source.time_parts.empty() ? source.time.value_or("t") : "time";
   CsvWriter csv;
   for (const auto& [column, cell] : source.where) csv << column;
   if (!time.empty()) csv << time;
@@ -100,6 +101,26 @@ std::string series_csv(const Series& series, View<const char* const> names,
     csv.cells(View<const double>(row.covariates, source.covariates.size())).end_row();
   }
   return csv.text();
+}
+
+/// The file is plain CSV on the model's scale, whatever the job's own file is like.
+void warn_of_unfitting_options(const DataOptions& given) {
+  std::vector<std::string> keys;
+  const auto add = [&](bool unfit, const char* key) {
+    if (unfit) keys.push_back(child_location("data", key));
+  };
+  add(!given.transform.empty(), "transform");
+  add(given.scale != 1, "scale");
+  add(!given.time_parts.empty(), "time");
+  add(given.dates.starts_with("year"), "dates");
+  add(!given.sheet.empty(), "sheet");
+  add(given.layout.transpose == true, "transpose");
+  add(given.layout.skip > 0, "skip");
+  add(given.layout.header == false, "header");
+  add(given.layout.separator != 0 && given.layout.separator != ',', "separator");
+  add(given.decimal == ",", "decimal");
+  if (!keys.empty())
+    print_warning("To fit the simulated data, leave these out of the job: " + join(keys) + ".");
 }
 
 ExitStatus write_simulation(const Arguments& arguments) {
@@ -125,11 +146,8 @@ ExitStatus write_simulation(const Arguments& arguments) {
   const auto columns = problem.data->columns.empty() ? info.observations : problem.data->columns;
   write_file(arguments.text("out"), series_csv(series, columns, drawn.observations,
                                                series.content().has_start_row ? 1 : 0));
-  if (!series.source().transform.empty() || series.source().scale != 1) {
-    print_warning(
-        "The simulated data are on the model's scale. To fit them, leave data.transform and "
-        "data.scale out of the job.");
-  }
+  warn_of_unfitting_options(
+      parse_data_options(job.json().value("data", Json::object()), job.folder()));
   if (arguments.has("states")) {
     write_file(arguments.text("states"), series_csv(series, info.states, drawn.states, 0));
   }

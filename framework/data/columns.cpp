@@ -2,48 +2,50 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "framework/data/cells.hpp"
-#include "framework/data/dates.hpp"
+#include "framework/support/text.hpp"
 
 namespace plait::host {
 namespace {
 
-/// Reads 20240131, which is a date only in a column that is called one.
-std::optional<double> compact_date(std::string_view cell) {
-  if (cell.size() != 8) return std::nullopt;
-  return parse_date(fmt::format("{}-{}-{}", cell.substr(0, 4), cell.substr(4, 2), cell.substr(6)),
-                    DateOrder::day_first);
-}
+bool may_be_of_unit(char byte) { return byte == '$' || byte == '%' || (byte & 0x80) != 0; }
 
-DateOrder date_order(const TextTable& table, std::size_t column, const DataOptions& options) {
-  if (!options.dates.empty()) {
-    return options.dates == "day-first" ? DateOrder::day_first : DateOrder::month_first;
+/// Parts a sign of a currency, or a percent sign, from a number such as -$5 or 5 %.
+std::pair<std::string, std::string_view> without_unit(std::string_view cell) {
+  for (const std::string_view unit : {"%", "$", "€", "£", "¥", "₹"}) {
+    const std::size_t place = cell.find(unit);
+    if (place == std::string_view::npos) continue;
+    std::string before(trim(cell.substr(0, place)));
+    std::string after(trim(cell.substr(place + unit.size())));
+    if (before.ends_with("\u00A0")) before.resize(before.size() - 2);
+    // Accountants put a loss in brackets.
+    if (before == "(" && after.ends_with(')'))
+      return {"-" + after.substr(0, after.size() - 1), unit};
+    if (after.empty() || before.empty() || before == "-") return {before + after, unit};
   }
-  constexpr const char* advice = R"(Set data.dates to "day-first" or "month-first".)";
-  if (has_short_year(table.cell(0, column))) {
-    table.fail(0, column,
-               fmt::format("has a year of two digits, which must come last. {}", advice));
-  }
-  std::optional<std::size_t> doubtful;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const auto day_first = parse_date(table.cell(row, column), DateOrder::day_first);
-    const auto month_first = parse_date(table.cell(row, column), DateOrder::month_first);
-    if (day_first == month_first) continue;
-    if (!day_first || !month_first)
-      return day_first ? DateOrder::day_first : DateOrder::month_first;
-    if (!doubtful) doubtful = row;
-  }
-  if (doubtful) {
-    table.fail(*doubtful, column, fmt::format("could have the day or the month first. {}", advice));
-  }
-  return DateOrder::day_first;
+  return {std::string(cell), ""};
 }
 
 }  // namespace
 
 NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t>& columns,
                            const DataOptions& options)
-    : table_(table) {
+    : table_(table), units_(table.header().size()) {
+  for (const std::size_t column : columns) {
+    for (std::size_t row = 0; row < table.rows() && units_[column].empty(); ++row) {
+      if (std::ranges::none_of(table.cell(row, column), may_be_of_unit)) continue;
+      const auto [number, unit] = without_unit(table.cell(row, column));
+      if (!unit.empty() && is_number(number)) units_[column] = unit;
+    }
+    if (!units_[column].empty() && !options.layout.header &&
+        is_number(without_unit(table.header()[column]).first)) {
+      table.fail(
+          0, column,
+          "is under a number that could be the column's name or its first row. Set data.header.");
+    }
+  }
   if (!options.decimal.empty()) {
     mark_ = options.decimal[0];
     return;
@@ -51,8 +53,8 @@ NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t
   std::optional<std::pair<std::size_t, std::size_t>> doubtful;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     for (const std::size_t column : columns) {
-      const std::string_view cell = table.cell(row, column);
-      if (cell.find_first_of(".,") == std::string_view::npos) continue;
+      if (table.cell(row, column).find_first_of(".,") == std::string_view::npos) continue;
+      const std::string cell = without_unit(table.cell(row, column)).first;
       const bool point = parse_decimal(cell, '.').has_value();
       if (point != parse_decimal(cell, ',').has_value()) {
         mark_ = point ? '.' : ',';
@@ -64,7 +66,7 @@ NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t
     }
   }
   if (!doubtful) return;
-  const std::string_view cell = table.cell(doubtful->first, doubtful->second);
+  const std::string cell = without_unit(table.cell(doubtful->first, doubtful->second)).first;
   table.fail(
       doubtful->first, doubtful->second,
       fmt::format(
@@ -73,8 +75,19 @@ NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t
 }
 
 double NumberReader::number(std::size_t row, std::size_t column) const {
-  const std::string_view cell = table_.cell(row, column);
-  if (const std::optional<double> value = parse_decimal(cell, mark_)) return *value;
+  if (units_[column].empty()) {
+    if (const std::optional<double> value = parse_decimal(table_.cell(row, column), mark_))
+      return *value;
+  }
+  const auto [cell, unit] = without_unit(table_.cell(row, column));
+  if (const std::optional<double> value = parse_decimal(cell, mark_)) {
+    // Tables often give the currency once, but 5 among percentages could be 500%.
+    if (unit == units_[column] || (unit.empty() && (units_[column] != "%" || *value == 0)))
+      return *value;
+    table_.fail(
+        row, column,
+        fmt::format("lacks the sign {} of other cells. Use one unit throughout.", units_[column]));
+  }
   if (is_number(cell)) {
     table_.fail(row, column,
                 fmt::format(R"(does not have the decimal mark "{}" of the other cells or of )"
@@ -82,6 +95,12 @@ double NumberReader::number(std::size_t row, std::size_t column) const {
                             mark_));
   }
   if (is_missing(cell)) table_.fail(row, column, "is missing, which only an observation may be.");
+  if (table_.header().size() > 1 && table_.rows() > 1 &&
+      table_.all_cells(column, [](std::string_view each) { return !is_value(each); })) {
+    table_.fail(
+        row, column,
+        "is not a number, nor is any in its column. Name the columns to read in data.columns.");
+  }
   table_.fail(row, column,
               row > 0
                   ? "is not a finite number. Correct it, or list it in data.missing."
@@ -94,24 +113,6 @@ std::string_view first_cell(const TextTable& table, std::size_t column) {
     if (!is_missing(table.cell(row, column))) return table.cell(row, column);
   }
   return {};
-}
-
-std::vector<double> read_dates(const TextTable& table, std::size_t column,
-                               const DataOptions& options) {
-  const bool compact = plain_name(table.header()[column]).find("date") != std::string::npos &&
-                       table.all_cells(column, compact_date);
-  if (!compact && !is_date(first_cell(table, column))) return {};
-  const DateOrder order = date_order(table, column, options);
-  std::vector<double> days(table.rows());
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const std::string_view cell = table.cell(row, column);
-    const std::optional<double> day = compact ? compact_date(cell) : parse_date(cell, order);
-    if (!day) {
-      table.fail(row, column, "is not a date like the others. Correct it, or remove the row.");
-    }
-    days[row] = *day;
-  }
-  return days;
 }
 
 }  // namespace plait::host

@@ -6,7 +6,7 @@
 
 namespace plait::host {
 
-/// Reads numbers with the one decimal mark that a file uses.
+/// Reads numbers with the one decimal mark that a file uses. A sign of their unit is passed over.
 class NumberReader {
  public:
   /// Throws `InputError` if the mark matters in these columns, and nothing settles it.
@@ -19,13 +19,10 @@ class NumberReader {
  private:
   const TextTable& table_;
   char mark_ = '.';
+  std::vector<std::string_view> units_;  ///< For each column, a currency's sign, "%" or nothing.
 };
 
 /// The first cell of the column that is not missing, or an empty one.
 std::string_view first_cell(const TextTable& table, std::size_t column);
-
-/// Days from 1970-01-01. Empty if the column does not hold dates.
-std::vector<double> read_dates(const TextTable& table, std::size_t column,
-                               const DataOptions& options);
 
 }  // namespace plait::host

@@ -39,6 +39,7 @@ LayoutOptions parse_layout(const Json& data) {
   const std::string word = choice(data, "separator", {",", ";", "|", "tab", "space", "\t", " "});
   if (!word.empty()) layout.separator = word == "tab" ? '\t' : word == "space" ? ' ' : word[0];
   if (is_given(data, "header")) layout.header = as_flag(data["header"], "data.header");
+  if (is_given(data, "transpose")) layout.transpose = as_flag(data["transpose"], "data.transpose");
   layout.skip = count(data, "skip", 0, limits::rows).value_or(0);
   return layout;
 }
@@ -60,7 +61,7 @@ std::optional<GivenTime> given_time(const Json& data, const char* key, const std
                                   brief(data[key])));
   }
   if (day_first && month_first && (day_first != month_first || has_short_year(text)) &&
-      order.empty()) {
+      !order.ends_with("first")) {
     fail_at(location, R"(this could be either of two dates. Write it as in "2024-01-31".)");
   }
   return GivenTime{!month_first || (day_first && order == "day-first") ? *day_first : *month_first,
@@ -69,8 +70,9 @@ std::optional<GivenTime> given_time(const Json& data, const char* key, const std
 
 /// Those that a covariate file takes too.
 std::vector<std::string> table_keys(std::vector<std::string> others = {}) {
-  others.insert(others.begin(), {"file", "columns", "time", "where", "separator", "header", "skip",
-                                 "decimal", "dates", "missing", "sort", "hash"});
+  others.insert(others.begin(),
+                {"file", "columns", "time", "where", "separator", "header", "skip", "decimal",
+                 "dates", "weeks", "sheet", "transpose", "missing", "sort", "hash"});
   return others;
 }
 
@@ -84,9 +86,9 @@ DataOptions parse_table_options(const Json& json, const fs::path& folder) {
     options.columns = as_texts(json["columns"], "data.columns");
     if (options.columns.empty()) fail_at("data.columns", "name at least one column.");
   }
-  if (json.contains("time")) {
-    options.time = json["time"].is_null() ? "" : as_text(json["time"], "data.time");
-  }
+  if (is_given(json, "time")) options.time_parts = as_texts(json["time"], "data.time");
+  if (json.contains("time")) options.time = options.time_parts.empty() ? "" : options.time_parts[0];
+  if (options.time_parts.size() == 1) options.time_parts.clear();
   if (is_given(json, "where")) {
     if (!json["where"].is_object()) {
       fail_at("data.where", R"(expected columns and their values, as in {"town": "London"}.)");
@@ -96,9 +98,13 @@ DataOptions parse_table_options(const Json& json, const fs::path& folder) {
     }
   }
   options.hash = as_text(json.value("hash", Json("")), "data.hash");
+  options.recorded = !options.hash.empty();
   options.layout = parse_layout(json);
   options.decimal = choice(json, "decimal", {".", ","});
-  options.dates = choice(json, "dates", {"day-first", "month-first"});
+  options.dates = choice(json, "dates",
+                         {"day-first", "month-first", "year-month", "year-week", "year-month-day"});
+  options.weeks = choice(json, "weeks", {"iso", "mmwr"});
+  options.sheet = as_cell(json.value("sheet", Json("")), "data.sheet");
   const Json missing = json.value("missing", Json::array());
   for (const Json& item : missing.is_array() ? missing : Json::array({missing})) {
     options.missing.push_back(as_cell(item, "data.missing"));
@@ -134,9 +140,10 @@ void rethrow_for_covariate_file(const std::exception& error) {
 
 DataOptions parse_data_options(const Json& json, const fs::path& folder) {
   if (json.is_string()) return parse_data_options(Json{{"file", json}}, folder);
-  check_keys(json, "data",
-             table_keys({"covariates", "start", "fill", "from", "to", "format", "transform",
-                         "scale", "demean", "sequence", "rows_per_individual", "leading_columns"}));
+  check_keys(
+      json, "data",
+      table_keys({"covariates", "start", "fill", "from", "to", "format", "transform", "scale",
+                  "demean", "sequence", "ploidy", "rows_per_individual", "leading_columns"}));
   DataOptions options = parse_table_options(json, folder);
   const Json covariates = json.value("covariates", Json::array());
   if (covariates.is_object()) {
@@ -150,11 +157,13 @@ DataOptions parse_data_options(const Json& json, const fs::path& folder) {
   options.from = given_time(json, "from", options.dates);
   options.to = given_time(json, "to", options.dates);
   options.format = choice(json, "format", {"table", "fasta", "structure", "genotypes"});
-  options.transform = choice(json, "transform", {"log", "difference", "log-return"});
+  options.transform = choice(json, "transform", {"log", "difference", "log-return", "increments"});
   options.scale = as_number(json.value("scale", Json(1)), "data.scale");
   if (options.scale == 0) fail_at("data.scale", "expected a number other than 0.");
   options.demean = as_flag(json.value("demean", Json(false)), "data.demean");
   options.sequence = as_text(json.value("sequence", Json("")), "data.sequence");
+  options.ploidy = count(json, "ploidy", 1, limits::columns);
+  if (options.ploidy > 2) fail_at("data.ploidy", "only haploids (1) and diploids (2) can be read.");
   options.rows_per_individual = count(json, "rows_per_individual", 1, 2);
   options.leading_columns = count(json, "leading_columns", 0, limits::columns);
   return options;
@@ -169,6 +178,7 @@ Json to_json(const DataOptions& options) {
   add("columns", !options.columns.empty(), options.columns);
   const std::string time = options.time.value_or("");
   add("time", options.time.has_value(), time.empty() ? Json() : Json(time));
+  add("time", !options.time_parts.empty(), options.time_parts);
   add("interpolation", !options.interpolation.empty(), options.interpolation);
   add("covariates", options.interpolation.empty(),
       options.covariate_file ? to_json(*options.covariate_file) : Json(options.covariates));
@@ -182,6 +192,10 @@ Json to_json(const DataOptions& options) {
   add("skip", options.layout.skip > 0, options.layout.skip);
   add("decimal", !options.decimal.empty(), options.decimal);
   add("dates", !options.dates.empty(), options.dates);
+  add("weeks", !options.weeks.empty(), options.weeks);
+  add("sheet", !options.sheet.empty(), options.sheet);
+  add("transpose", options.layout.transpose.has_value(), options.layout.transpose.value_or(false));
+  add("ploidy", options.ploidy.has_value(), options.ploidy.value_or(0));
   add("missing", !options.missing.empty(), options.missing);
   add("fill", options.fill.has_value(), options.fill.value_or(false));
   add("sort", options.sort, true);

@@ -23,6 +23,8 @@ struct DataOptions {
   std::vector<std::string> columns;  ///< Empty for all but the time and the covariates.
   /// Absent to find it by its name; empty for none, so that rows are numbered from 1.
   std::optional<std::string> time;
+  /// The year and its parts, if the time is in several columns. `time` is then the first.
+  std::vector<std::string> time_parts;
   std::vector<std::string> covariates;
   /// The file that holds the covariates, if they have a grid of their own. `covariates` names
   /// its columns.
@@ -31,21 +33,26 @@ struct DataOptions {
   std::optional<GivenTime> start;
   std::optional<bool> fill;  ///< Whether absent times become rows with nothing observed.
   std::string hash;          ///< If it is set, the file must have it.
+  /// Whether the job came with a hash. It is then a run's, and no new choice may be made for it.
+  bool recorded = false;
 
   LayoutOptions layout;
-  std::string decimal;               ///< "." or ",".
-  std::string dates;                 ///< "day-first" or "month-first".
+  std::string decimal;  ///< "." or ",".
+  std::string dates;    ///< "day-first", "month-first", or a form such as "year-month".
+  std::string weeks;    ///< "iso" or "mmwr".
+  std::string sheet;
   std::vector<std::string> missing;  ///< Further cells that mean a missing value.
   bool sort = false;
   /// Only the rows that have these cells in these columns are read.
   std::vector<std::pair<std::string, std::string>> where;
   std::optional<GivenTime> from, to;
 
-  std::string transform;  ///< "log", "difference" or "log-return".
+  std::string transform;  ///< "log", "difference", "log-return" or "increments".
   double scale = 1;
   bool demean = false;
 
   std::string sequence;
+  std::optional<std::size_t> ploidy;
   std::optional<std::size_t> rows_per_individual;
   std::optional<std::size_t> leading_columns;
 

@@ -52,13 +52,20 @@ std::optional<Field> take_field(std::string_view& text) {
 std::optional<double> days_to(Field year, int month, int day) {
   // The pivot of POSIX's strptime.
   if (year.digits == 2) year.value += year.value < 69 ? 2000 : 1900;
-  if ((year.digits != 2 && year.digits != 4) || month > 12 || day > 31) return std::nullopt;
-  const auto date = chrono::year(year.value) / month / day;
-  if (!date.ok()) return std::nullopt;
-  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count());
+  if (year.digits != 2 && year.digits != 4) return std::nullopt;
+  return calendar_day(year.value, month, day);
 }
 
-std::optional<double> take_day(std::string_view& text, DateOrder order) {
+/// What follows the year and "W" in 2020-W53, or in 2020-W53-4 with its day.
+std::optional<double> take_week(std::string_view& text, int year, WeekRule rule) {
+  const std::optional<Field> week = take_number(text, 2);
+  const std::optional<Field> day = take(text, "-") ? take_number(text, 1) : Field{1};
+  if (!week || !day || day->value < 1 || day->value > 7) return std::nullopt;
+  const std::optional<double> start = week_start(year, week->value, rule);
+  return start ? std::optional(*start + day->value - 1) : std::nullopt;
+}
+
+std::optional<double> take_day(std::string_view& text, DateOrder order, WeekRule weeks) {
   const auto take_gap = [&] {
     const std::string_view gap = text.substr(0, text.find_first_not_of("-/., "));
     text.remove_prefix(gap.size());
@@ -67,6 +74,10 @@ std::optional<double> take_day(std::string_view& text, DateOrder order) {
   const std::optional<Field> first = take_field(text);
   const std::string_view gap = take_gap();
   if (!first || gap.size() > 2) return std::nullopt;
+  if (first->digits == 4 && take(text, "w")) return take_week(text, first->value, weeks);
+  if (first->digits == 4 && text.size() <= 3 && text.find_first_of("0123456789") == 1 &&
+      take(text, "m"))
+    return days_to(*first, take_number(text, 2).value_or(Field()).value, 1);
   if (first->digits == 4 && take(text, "q")) {
     const std::optional<Field> quarter = take_number(text, 1);
     return quarter ? days_to(*first, 3 * quarter->value - 2, 1) : std::nullopt;
@@ -75,6 +86,8 @@ std::optional<double> take_day(std::string_view& text, DateOrder order) {
   if (!second) return std::nullopt;
   if (text.empty()) {
     if (first->digits == 0 && second->digits == 4) return days_to(*second, first->value, 1);
+    if (first->digits == 4 && second->digits == 3 && gap == "-")
+      return day_of_year(first->value, second->value);
     const bool month = first->digits == 4 && (second->digits == 0 || gap == "-" || gap == "/");
     return month ? days_to(*first, second->value, 1) : std::nullopt;
   }
@@ -123,12 +136,35 @@ std::optional<double> seconds_of_day(std::string_view text) {
 
 }  // namespace
 
-std::optional<double> parse_date(std::string_view cell, DateOrder order) {
+std::optional<double> calendar_day(int year, int month, int day) {
+  if (year < 0 || year > 9999 || month < 1 || month > 12 || day < 1 || day > 31)
+    return std::nullopt;
+  const auto date = chrono::year(year) / month / day;
+  if (!date.ok()) return std::nullopt;
+  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count());
+}
+
+std::optional<double> day_of_year(int year, int day) {
+  const std::optional<double> first = calendar_day(year, 1, 1);
+  if (!first || day < 1 || *first + day - 1 > calendar_day(year, 12, 31)) return std::nullopt;
+  return *first + day - 1;
+}
+
+std::optional<double> week_start(int year, int week, WeekRule rule) {
+  const std::optional<double> fourth = calendar_day(year, 1, 4);
+  if (!fourth || week < 1) return std::nullopt;
+  // Day 0 was a Thursday.
+  const double shift = rule == WeekRule::iso ? 3 : 4;
+  const double start = 7 * (std::floor((*fourth + shift) / 7) + week - 1) - shift;
+  return start + 3 <= calendar_day(year, 12, 31) ? std::optional(start) : std::nullopt;
+}
+
+std::optional<double> parse_date(std::string_view cell, DateOrder order, WeekRule weeks) {
   constexpr std::size_t longest = 48;
   if (cell.size() > longest) return std::nullopt;
   const std::string lower = lower_case(cell);
   std::string_view text = lower;
-  const std::optional<double> day = take_day(text, order);
+  const std::optional<double> day = take_day(text, order, weeks);
   if (!day || text.empty()) return day;
   if (!take(text, "t") && !take(text, " ")) return std::nullopt;
   const std::optional<double> seconds = seconds_of_day(text);
@@ -136,7 +172,8 @@ std::optional<double> parse_date(std::string_view cell, DateOrder order) {
 }
 
 bool is_date(std::string_view cell) {
-  return parse_date(cell, DateOrder::day_first) || parse_date(cell, DateOrder::month_first);
+  return parse_date(cell, DateOrder::day_first) ||
+         parse_date(cell, DateOrder::month_first, WeekRule::mmwr);
 }
 
 bool has_short_year(std::string_view cell) {

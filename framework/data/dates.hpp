@@ -10,9 +10,19 @@ namespace plait::host {
 /// How to read a date whose year comes last and whose month is a number, such as 03/04/2020.
 enum class DateOrder : std::uint8_t { day_first, month_first };
 
-/// The days from 1970-01-01 to a date, a month or a quarter, with any time of day as a fraction.
-/// `docs/data.md` lists the forms.
-std::optional<double> parse_date(std::string_view cell, DateOrder order);
+/// Week 1 is the first with four days in the year. ISO weeks start on Monday, and the MMWR weeks
+/// of the US Centers for Disease Control on Sunday.
+enum class WeekRule : std::uint8_t { iso, mmwr };
+
+// Each gives the days from 1970-01-01, or nothing if there is no such day.
+std::optional<double> calendar_day(int year, int month, int day);
+std::optional<double> day_of_year(int year, int day);
+std::optional<double> week_start(int year, int week, WeekRule rule);
+
+/// The days from 1970-01-01 to a date, a week, a month or a quarter, with any time of day as a
+/// fraction. `docs/data.md` lists the forms.
+std::optional<double> parse_date(std::string_view cell, DateOrder order,
+                                 WeekRule weeks = WeekRule::iso);
 
 /// Whether it is a date in either order.
 bool is_date(std::string_view cell);

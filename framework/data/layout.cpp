@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "framework/data/cells.hpp"
 #include "framework/data/records.hpp"
@@ -69,6 +70,7 @@ class Reading {
       if (lacks_row_name(*header_)) layout.header.insert(layout.header.begin(), "");
       layout.first_line = lines_after_[*header_];
       layout.titles = *header_;
+      if (has_header_levels()) join_header_levels(layout);
       return layout;
     }
     while (width_ > 1 && layout.titles < first_data_ && records_[layout.titles].used() == 1 &&
@@ -84,6 +86,32 @@ class Reading {
   }
 
  private:
+  /// pandas writes a row for each level of the columns' names, and then one that names the index.
+  bool has_header_levels() const {
+    if (width_ < 2 || first_data_ == records_.size() || *header_ + 1 >= first_data_) return false;
+    for (std::size_t k = 0; k < first_data_; ++k) {
+      const bool full = records_[k].used() == width_ ||
+                        (k > 1 && k + 1 == first_data_ && records_[k].used() == 1);
+      if (!full || !is_all_words(records_[k]) || records_[k].cells.size() != width_) return false;
+    }
+    const std::vector<std::string>& top = records_[0].cells;
+    return records_[first_data_ - 1].used() == 1 ||
+           std::set(top.begin(), top.end()).size() < width_;
+  }
+
+  /// A lower level that is the same for all columns is left out of their names.
+  void join_header_levels(Layout& layout) const {
+    layout.header = records_[0].cells;
+    for (std::size_t level = 1; level < first_data_; ++level) {
+      const std::vector<std::string>& cells = records_[level].cells;
+      layout.header[0] = cells[0];
+      if (std::set(cells.begin() + 1, cells.end()).size() == 1) continue;
+      for (std::size_t k = 1; k < width_; ++k) layout.header[k] += " " + cells[k];
+    }
+    layout.first_line = lines_after_[first_data_ - 1];
+    layout.titles = 0;
+  }
+
   double share_of_values() const {
     double values = 0;
     double words = 0;
@@ -221,6 +249,10 @@ Layout find_layout(std::string_view text, const std::string& name, LayoutOptions
   const Reading whole_lines(text, options.separator == 0 ? '\n' : options.separator, options);
   if (whole_lines.is_empty()) {
     throw InputError(name + " is empty. It needs a row for each time.");
+  }
+  if (const std::optional<Layout> wide = find_wide_layout(text, options)) return *wide;
+  if (options.transpose == true) {
+    throw InputError(name + " has no header with times across it. Remove data.transpose.");
   }
   if (options.separator != 0) return whole_lines.layout();
   std::optional<Reading> headed;

@@ -12,7 +12,8 @@ namespace plait::host {
 struct LayoutOptions {
   char separator = 0;
   std::optional<bool> header;
-  std::size_t skip = 0;  ///< Lines to pass over.
+  std::size_t skip = 0;           ///< Lines to pass over.
+  std::optional<bool> transpose;  ///< Whether the times run across the header.
 };
 
 struct Layout {
@@ -20,6 +21,8 @@ struct Layout {
   std::vector<std::string> header;  ///< Empty if there is none.
   std::size_t first_line = 1;       ///< Of the rows.
   std::size_t titles = 0;           ///< How many lines of text were passed over unasked.
+  /// If each row is a series, the column from which the header holds times.
+  std::optional<std::size_t> first_time_column;
 };
 
 /// Looks at the start of the text. `decimal_comma` says that the job has set one. Throws an
@@ -27,5 +30,8 @@ struct Layout {
 /// ways.
 Layout find_layout(std::string_view text, const std::string& name, LayoutOptions options,
                    bool decimal_comma);
+
+/// The layout of a table that has a row for each series, if the text is one.
+std::optional<Layout> find_wide_layout(std::string_view text, const LayoutOptions& options);
 
 }  // namespace plait::host

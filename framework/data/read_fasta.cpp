@@ -67,7 +67,7 @@ Series::Content read_fasta(std::string_view text, const DataOptions& options) {
     for (std::size_t k = 0; k < letters.size(); ++k) {
       const char letter = letters[k] == 'u' ? 't' : letters[k];
       if (letter == ' ' || letter == '\t') continue;
-      if ((letter < 'a' || letter > 'z') && letter != '-' && letter != '*') {
+      if ((letter < 'a' || letter > 'z') && letter != '-' && letter != '*' && letter != '.') {
         throw InputError(fmt::format(
             "{}, line {}, column {}: this is not a letter. Write N for a base that is not known.",
             options.name(), line, k + 1));

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "framework/data/packed.hpp"
 #include "framework/data/readers.hpp"
 #include "framework/support/checksum.hpp"
 #include "framework/support/encoding.hpp"
@@ -16,7 +17,10 @@ namespace {
 /// Empty for text in columns, which may be a series or genotypes.
 std::string format_of(std::string_view text, const DataOptions& options) {
   if (!options.format.empty()) return options.format;
-  const std::string extension = lower_case(options.file.extension().string());
+  const std::string extension =
+      lower_case((options.file.extension() == ".gz" ? options.file.stem() : options.file)
+                     .extension()
+                     .string());
   if (contains({".fa", ".fasta", ".fna", ".fas"}, extension) || trim(text).starts_with('>')) {
     return "fasta";
   }
@@ -50,7 +54,9 @@ Series::Content read_text(std::string_view text, const DataOptions& options) {
   if (format == "structure") return read_structure(text, timeless(options));
   TextTable table(text, options.name(), options.layout, options.decimal == ",");
   const bool genotypes =
-      options.model_takes_genotypes || (options.columns.empty() && looks_like_genotypes(table));
+      options.model_takes_genotypes ||
+      (options.columns.empty() && !table.layout().first_time_column && looks_like_genotypes(table));
+  if (options.ploidy == 1) fail_at("data.ploidy", "haploids are read from STRUCTURE files only.");
   if (format.empty() ? genotypes : format == "genotypes")
     return read_genotypes(table, timeless(options));
   return read_table(std::move(table), options);
@@ -79,6 +85,13 @@ Series::Content parse_series(std::string bytes, DataOptions options) {
                     options.name(), options.interpolation.empty() ? "give --data FILE or " : ""));
   }
   options.hash = hash;
+  if (is_gzip(bytes)) bytes = gunzip(bytes, options.name());
+  if (is_zip(bytes)) {
+    bytes = sheet_as_csv(bytes, options.sheet, options.name());
+    options.layout.separator = ',';
+  } else if (!options.sheet.empty()) {
+    fail_at("data.sheet", options.name() + " is not an Excel workbook (.xlsx). Remove it.");
+  }
   Series::Content content = read_text(decode_text(std::move(bytes), options.name()), options);
   check_row_count(content.times.size(), options.name());
   if (!content.numeric && (!options.transform.empty() || options.scale != 1 || options.demean)) {

@@ -1,5 +1,6 @@
-// The input of the program STRUCTURE (Pritchard, Stephens and Donnelly, 2000), for diploids. The
-// file does not say what its columns are, so the reader works that out and notes what it found.
+// The input of the program STRUCTURE (Pritchard, Stephens and Donnelly, 2000), for diploids and
+// haploids. The file does not say what its columns are, so the reader works that out and notes what
+// it found.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -35,6 +36,23 @@ std::vector<std::string> take_header(Records& records, std::optional<bool> given
   if (!given.value_or(std::none_of(cells.begin(), cells.end(), is_allele))) return {};
   records.erase(records.begin());
   return cells;
+}
+
+/// PLINK writes a row of distances between the loci under their names, and 0 for a missing allele.
+bool take_distances(Records& records, std::size_t loci) {
+  if (records.size() < 2 || records[0].cells.size() != loci || records[0].cells[0] != "-1")
+    return false;
+  records.erase(records.begin());
+  return true;
+}
+
+void refuse_polyploids(const Records& records, const std::string& name) {
+  std::size_t lines = 1;
+  while (lines < records.size() && records[lines].cells[0] == records[0].cells[0]) ++lines;
+  if (lines <= 2 || lines == records.size() || !is_word(records[0].cells[0])) return;
+  throw InputError(fmt::format(
+      R"({0}, line {1}: "{2}" has {3} rows, as with a ploidy of {3}. Only haploids and diploids can be read. If that column does not name individuals, set data.rows_per_individual and data.leading_columns.)",
+      name, records[0].line, shorten(records[0].cells[0]), lines));
 }
 
 void refuse_ragged(const Records& records, const std::string& name) {
@@ -80,7 +98,9 @@ bool has_names(const Records& records, std::size_t lines) {
 }
 
 std::size_t lines_of_individual(const Records& records, const DataOptions& options) {
+  if (options.ploidy == 1) return 1;
   if (options.rows_per_individual) return *options.rows_per_individual;
+  refuse_polyploids(records, options.name());
   if (has_names(records, 2) && agreeing_pairs(records, 0) > 0) return 2;
   if (has_names(records, 1)) return 1;
   throw InputError(fmt::format(
@@ -101,7 +121,7 @@ std::size_t leading_of_two(const Records& records) {
 }
 
 /// With one line, the loci take an even number of columns. A population and a flag would pass for a
-/// locus, but a population's lines stand together.
+/// locus, but a population's lines stand together, and a flag is always 0 or 1.
 std::size_t leading_of_one(const Records& records, const std::string& name) {
   constexpr std::size_t fewest_to_tell = 10;
   const std::size_t width = records[0].cells.size();
@@ -115,13 +135,30 @@ std::size_t leading_of_one(const Records& records, const std::string& name) {
       return std::exchange(last, cell) == cell || seen.insert(cell).second;
     });
   };
-  if (count < width && records.size() >= fewest_to_tell && is_grouped(count)) {
+  const auto is_at_most = [&](std::size_t column, double most) {
+    return all_cells(records, column,
+                     [&](const std::string& cell) { return parse_number(cell) <= most; });
+  };
+  const bool flagged = count + 2 < width && is_at_most(count + 1, 1) && !is_at_most(count, 1) &&
+                       !(is_at_most(count, 2) && is_at_most(width - 1, 2));
+  if (count < width && records.size() >= fewest_to_tell && (is_grouped(count) || flagged)) {
     throw InputError(fmt::format(
         "{}, line {}, column {}: this could be a locus, or a population or the like. Set "
         "data.leading_columns to the number of columns before the loci.",
         name, records[0].line, count + 1));
   }
   return count;
+}
+
+bool has_plink_codes(const Records& records, std::size_t leading) {
+  bool twos = false;
+  for (const Record& record : records) {
+    for (std::size_t k = leading; k < record.cells.size(); ++k) {
+      if (!contains({"0", "1", "2"}, record.cells[k])) return false;
+      twos = twos || record.cells[k] == "2";
+    }
+  }
+  return twos;
 }
 
 void refuse_unpaired(const Records& records, bool named, const std::string& name) {
@@ -156,12 +193,16 @@ Series::Content read_structure(std::string_view text, const DataOptions& options
   Records records = read_records(text, options.layout.skip, std::string::npos);
   const std::vector<std::string> header = take_header(records, options.layout.header);
   if (records.empty()) throw InputError(name + " is empty. It needs a row for each individual.");
+  const bool distances = take_distances(records, header.size());
   refuse_ragged(records, name);
   const std::size_t width = records[0].cells.size();
   const std::size_t lines = lines_of_individual(records, options);
-  const std::size_t cells_of_locus = 2 / lines;
+  const std::size_t cells_of_locus = options.ploidy.value_or(2) / lines;
   if (lines == 2) refuse_unpaired(records, holds_words(records, 0), name);
   const bool header_of_loci = !header.empty() && header.size() * cells_of_locus < width;
+  if (options.ploidy == 1 && !header_of_loci && !options.leading_columns) {
+    fail_at("data.ploidy", "nothing shows where a haploid's loci start. Set data.leading_columns.");
+  }
   const std::size_t leading = options.leading_columns ? *options.leading_columns
                               : header_of_loci        ? width - header.size() * cells_of_locus
                               : lines == 2            ? leading_of_two(records)
@@ -178,17 +219,22 @@ Series::Content read_structure(std::string_view text, const DataOptions& options
     add_locus(content, header.size() == loci ? header[k] : fmt::format("locus{}", k + 1));
   }
   const bool named = leading > 0 && has_names(records, lines);
+  std::vector<std::string> missing = options.missing;
+  if (distances && has_plink_codes(records, leading)) {
+    missing.emplace_back("0");
+    content.notes.emplace_back("0 is missing, as PLINK writes it");
+  }
   for (std::size_t first = 0; first < records.size(); first += lines) {
     if (named) content.time_labels.push_back(records[first].cells[0]);
     for (std::size_t k = 0; k < 2 * loci; ++k) {
       const Record& record = records[first + k % lines];
-      const std::size_t column = leading + k / lines;
-      const std::optional<double> allele = parse_allele(record.cells[column], options.missing);
+      const std::size_t column = leading + k * cells_of_locus / 2;
+      const std::optional<double> allele = parse_allele(record.cells[column], missing);
       if (!allele) {
         throw InputError(fmt::format(R"({}, line {}, column {}: "{}" {})", name, record.line,
                                      column + 1, shorten(record.cells[column]), not_an_allele));
       }
-      content.observations.push_back(*allele);
+      content.observations.push_back(options.ploidy == 1 && k % 2 == 1 ? not_a_number : *allele);
     }
   }
   content.notes.push_back(fmt::format("{} individuals at {} loci, from column {} on",

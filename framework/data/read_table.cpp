@@ -2,13 +2,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <set>
 
 #include "framework/data/cells.hpp"
 #include "framework/data/columns.hpp"
-#include "framework/data/missing_codes.hpp"
 #include "framework/data/readers.hpp"
 #include "framework/data/roles.hpp"
 #include "framework/data/times.hpp"
@@ -62,53 +60,14 @@ std::vector<std::string> find_labels(const TextTable& table, const Roles& roles,
   return {words.begin(), words.end()};
 }
 
-/// `values` has these columns of the table, row after row.
-void warn_of_codes(const TextTable& table, const std::vector<std::size_t>& columns,
-                   const std::vector<double>& values, bool observed, Series::Content& content) {
-  constexpr std::size_t most_warnings = 3;
-  std::vector<double> column(table.rows());
-  for (std::size_t k = 0; k < columns.size() && content.warnings.size() < most_warnings; ++k) {
-    for (std::size_t row = 0; row < column.size(); ++row)
-      column[row] = values[row * columns.size() + k];
-    for (const double code : suspected_codes(column)) {
-      const auto first =
-          static_cast<std::size_t>(std::find(column.begin(), column.end(), code) - column.begin());
-      content.warnings.push_back(fmt::format(
-          R"({} in column "{}" (line {}; {} in all) looks like a code for a missing value, but is taken as data. If it is one, {}.)",
-          code, shorten(table.header()[columns[k]]), table.line(first),
-          std::count(column.begin(), column.end(), code),
-          observed ? fmt::format("set data.missing to {}", code)
-                   : "put a value in its place: a covariate may not be missing"));
-    }
-  }
-}
-
-/// What the reader decided that the user should know.
-void add_notes(const TextTable& table, const Roles& roles, Series::Content& content) {
-  if (const std::size_t titles = table.layout().titles; titles > 0) {
-    content.notes.push_back(
-        fmt::format("passed over {} line{} of titles", titles, titles > 1 ? "s" : ""));
-  }
-  if (table.layout().header.empty()) {
-    content.notes.push_back(roles.time ? "no header, and the time is " + *content.source.time
-                                       : "no header");
-  }
-  const auto is_nan = [](double value) { return std::isnan(value); };
-  const auto gaps = std::count_if(content.observations.begin(), content.observations.end(), is_nan);
-  if (gaps > 0) content.notes.push_back(fmt::format("{} missing", gaps));
-  if (!content.numeric) return;
-  warn_of_codes(table, roles.observed, content.observations, content.source.interpolation.empty(),
-                content);
-  warn_of_codes(table, roles.covariates, content.covariates, false, content);
-}
-
 }  // namespace
 
 Series::Content read_table(TextTable table, DataOptions options) {
+  if (table.rows() > 0) keep_matching_rows(table, options);
+  if (table.layout().first_time_column) table.transpose();
   const Roles roles = choose_columns(table, options);
   if (roles.time) drop_empty_rows(table);
   if (table.rows() == 0) throw InputError(table.name() + " has a header, but no rows.");
-  keep_matching_rows(table, options);
   std::vector<std::size_t> used = roles.observed;
   used.insert(used.end(), roles.covariates.begin(), roles.covariates.end());
   if (roles.time) used.push_back(*roles.time);
@@ -116,7 +75,7 @@ Series::Content read_table(TextTable table, DataOptions options) {
 
   Series::Content content;
   content.columns = options.columns;
-  if (roles.time) read_times(table, *roles.time, numbers, options, content);
+  if (roles.time) read_times(table, roles, numbers, options, content);
   if (options.model_takes_labels) content.labels = find_labels(table, roles, options);
   const std::vector<std::string>& labels = content.labels;
   const auto covariate = [&](std::size_t row, std::size_t column) {

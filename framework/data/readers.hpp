@@ -1,13 +1,16 @@
 // A reader for each format. Each takes text from `decode_text`, and throws `InputError`.
 #pragma once
 
+#include "framework/data/roles.hpp"
 #include "framework/data/series.hpp"
-#include "framework/data/table.hpp"
 
 namespace plait::host {
 
 /// A row for each time.
 Series::Content read_table(TextTable table, DataOptions options);
+
+/// Adds the notes and warnings of a table, whose values are in `content` and not yet transformed.
+void add_notes(const TextTable& table, const Roles& roles, Series::Content& content);
 
 /// A row for each base.
 Series::Content read_fasta(std::string_view text, const DataOptions& options);

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "framework/data/cells.hpp"
 #include "framework/data/columns.hpp"
+#include "framework/data/date_columns.hpp"
 #include "framework/data/dates.hpp"
 #include "framework/support/text.hpp"
 
@@ -44,6 +46,37 @@ std::optional<std::size_t> find_time(const TextTable& table, const std::vector<b
   }
   const bool counter = table.layout().header.empty() && table.rows() > 2 && counts_up(table, 0);
   return counter && !taken[0] ? std::optional<std::size_t>(0) : std::nullopt;
+}
+
+/// The columns of a year and its parts, if `time` is one of them and cannot tell the rows apart
+/// alone.
+std::vector<std::string> find_time_parts(const TextTable& table, std::size_t time,
+                                         const std::vector<bool>& taken) {
+  std::map<std::string, std::string> titles;
+  for (std::size_t k = 0; k < taken.size(); ++k) {
+    const std::string part = date_part(table.header()[k]);
+    const std::string name = plain_name(table.header()[k]);
+    if (taken[k] || !(name == part || contains({"mmwr" + part, "epi" + part, "iso" + part}, name)))
+      continue;
+    titles.emplace(part, table.header()[k]);
+  }
+  if (date_part(table.header()[time]).empty() || !titles.contains("year")) return {};
+  std::optional<double> last;
+  const bool rises = table.all_cells(time, [&](std::string_view cell) {
+    const std::optional<double> before = last;
+    last = parse_number(cell);
+    return !last || before < last;
+  });
+  std::set<std::string_view> seen;
+  const bool distinct =
+      table.all_cells(time, [&](std::string_view cell) { return seen.insert(cell).second; });
+  if (rises || (distinct && date_part(table.header()[time]) == "year")) return {};
+  if (titles.contains("month") && titles.contains("day"))
+    return {titles["year"], titles["month"], titles["day"]};
+  for (const char* part : {"week", "month", "quarter", "day"}) {
+    if (titles.contains(part)) return {titles["year"], titles[part]};
+  }
+  return {};
 }
 
 /// A table that has none of the names of a model's observations is read as for any other model.
@@ -105,11 +138,18 @@ Roles choose_columns(const TextTable& table, DataOptions& options) {
   for (const auto& name : options.covariates) {
     roles.covariates.push_back(take(name, "data.covariates"));
   }
-  for (const auto& [name, cell] : options.where) take(name, "data.where");
-  if (const auto time = roles.time ? std::nullopt : find_time(table, taken)) {
-    taken[*time] = true;
-    if (!options.time) roles.time = take(options.time.emplace(table.header()[*time]), "data.time");
+  for (const auto& [name, cell] : options.where) {
+    if (!table.layout().first_time_column) take(name, "data.where");
   }
+  if (const auto time = roles.time ? std::nullopt : find_time(table, taken)) {
+    if (!options.time) {
+      options.time_parts = find_time_parts(table, *time, taken);
+      options.time = options.time_parts.empty() ? table.header()[*time] : options.time_parts[0];
+      roles.time = take(*options.time, "data.time");
+    }
+    taken[*time] = true;
+  }
+  for (const auto& name : options.time_parts) roles.time_parts.push_back(take(name, "data.time"));
   options.time = options.time.value_or("");
   if (!roles.time) require_time(table, options);
   if (!options.columns.empty()) return roles;

@@ -8,6 +8,7 @@ namespace plait::host {
 
 struct Roles {
   std::optional<std::size_t> time;
+  std::vector<std::size_t> time_parts;  ///< See `DataOptions::time_parts`.
   std::vector<std::size_t> observed;
   std::vector<std::size_t> covariates;
 };

@@ -46,7 +46,8 @@ bool counts_steps(const Series::Content& content, const Calendar& calendar) {
 }
 
 bool is_differenced(const DataOptions& options) {
-  return options.transform == "difference" || options.transform == "log-return";
+  return options.transform == "difference" || options.transform == "log-return" ||
+         options.transform == "increments";
 }
 
 void append_row(std::vector<double>& to, const std::vector<double>& from, std::size_t row,

@@ -2,14 +2,39 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <numeric>
+#include <set>
 
+#include "framework/data/cells.hpp"
 #include "framework/data/records.hpp"
 #include "framework/support/json.hpp"
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
 
 namespace plait::host {
+namespace {
+
+bool has_value(const Record& record) {
+  return std::any_of(record.cells.begin(), record.cells.end(), is_value);
+}
+
+/// From the first of the leading columns that tells the rows apart, or else from all their words.
+std::vector<std::string> series_names(const TextTable& table, std::size_t leading) {
+  std::vector<std::string> joined(table.rows());
+  for (std::size_t column = 0; column < leading; ++column) {
+    std::vector<std::string> names;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      const std::string& name = names.emplace_back(table.cell(row, column));
+      if (is_word(name)) joined[row] += (joined[row].empty() ? "" : " ") + name;
+    }
+    if (!contains(names, "") && std::set(names.begin(), names.end()).size() == names.size())
+      return names;
+  }
+  return joined;
+}
+
+}  // namespace
 
 std::string plain_name(std::string_view name) {
   std::string plain = lower_case(name);
@@ -21,18 +46,91 @@ TextTable::TextTable(std::string_view text, std::string name, const LayoutOption
                      bool decimal_comma)
     : name_(std::move(name)), layout_(find_layout(text, name_, options, decimal_comma)) {
   if (!layout_.header.empty()) name_columns(layout_.header.size());
+  read_rows(text, false);
+  if (commented_rows_ > 0 &&
+      all_cells(0, [](std::string_view first) { return !is_value(first); })) {
+    read_rows(text, true);
+  }
+}
+
+/// With `numbered_rows`, a first cell such as #3 is a name and starts no comment.
+void TextTable::read_rows(std::string_view text, bool numbered_rows) {
+  cells_.clear();
+  starts_ = {0};
+  lines_.clear();
+  commented_rows_ = 0;
   RecordScanner scanner(text, layout_.separator);
   scanner.skip_to(layout_.first_line);
   std::size_t filled_rows = 0;
+  bool after_gap = false;
   for (Record record; scanner.next(record);) {
-    if (record.comment) continue;
+    if (record.comment) {
+      if (header_.size() < 2 || record.cells.size() != header_.size() || !has_value(record))
+        continue;
+      if (!numbered_rows || !is_value(record.cells[0])) {
+        ++commented_rows_;
+        continue;
+      }
+      record.cells[0].insert(0, "#");
+    }
     if (header_.empty()) name_columns(record.cells.size());
+    if (filled_rows > 0 && !record.is_blank()) {
+      rows_ = {filled_rows - 1};
+      if (ends_at(record, after_gap, scanner)) break;
+    }
+    after_gap = record.is_blank();
     // In a table of one column, an empty line is a missing value.
     if (record.is_blank() && header_.size() > 1 && record.cells.size() < header_.size()) continue;
     add_row(record);
     if (!record.is_blank()) filled_rows = lines_.size();
   }
   rows_.resize(filled_rows);
+  std::iota(rows_.begin(), rows_.end(), 0);
+}
+
+/// Words end a table of values if an empty line sets them apart, or if they are a phrase that no
+/// value follows. Any other words are a fault in a row. Row 0 must be the last that was read.
+bool TextTable::ends_at(const Record& record, bool after_gap, RecordScanner rest) {
+  const bool phrase = record.used() == 1 && record.cells[0].find(' ') != std::string::npos;
+  if (!(after_gap && header_.size() > 1) && !phrase) return false;
+  if (has_value(record) || std::none_of(record.cells.begin(), record.cells.end(), is_word))
+    return false;
+  bool follows_values = false;
+  bool fits = record.used() > 1 || (!phrase && record.cells.size() == header_.size());
+  for (std::size_t k = 0; k < header_.size(); ++k) {
+    if (!is_value(cell(0, k))) continue;
+    follows_values = true;
+    fits = fits && k < record.cells.size() && !is_word(record.cells[k]);
+  }
+  if (!follows_values || fits || (header_.size() == 1 && !after_gap)) return false;
+  bool values_below = false;
+  for (Record below; !values_below && rest.next(below);)
+    values_below = !below.comment && has_value(below);
+  if (values_below && (!after_gap || header_.size() == 1)) return false;
+  remainder_ = {record.line, values_below};
+  return true;
+}
+
+void TextTable::transpose() {
+  const TextTable wide = *this;
+  const std::size_t first = *layout_.first_time_column;
+  layout_.header = {"time"};
+  column_lines_ = {layout_.first_line - 1};
+  for (const std::string& name : series_names(wide, first)) layout_.header.push_back(name);
+  for (std::size_t row = 0; row < wide.rows(); ++row) column_lines_.push_back(wide.line(row));
+  named_.clear();
+  by_plain_name_.clear();
+  name_columns(layout_.header.size());
+  cells_.clear();
+  starts_ = {0};
+  lines_.clear();
+  for (std::size_t k = first; k < wide.header_.size() && wide.is_named(k); ++k) {
+    Record record = {.cells = {wide.header_[k]}, .line = column_lines_[0]};
+    for (std::size_t row = 0; row < wide.rows(); ++row)
+      record.cells.emplace_back(wide.cell(row, k));
+    add_row(record);
+  }
+  rows_.resize(lines_.size());
   std::iota(rows_.begin(), rows_.end(), 0);
 }
 
@@ -108,8 +206,10 @@ bool TextTable::has_column(const std::string& wanted) const {
 }
 
 void TextTable::fail(std::size_t row, std::size_t column, const std::string& message) const {
-  throw InputError(fmt::format(R"({}, line {}, column "{}": "{}" {})", name_, line(row),
-                               shorten(header_[column]), shorten(cell(row, column)), message));
+  throw InputError(fmt::format(R"({}, line {}, column "{}": "{}" {})", name_,
+                               column_lines_.empty() ? line(row) : column_lines_[column],
+                               shorten(column_lines_.empty() ? header_[column] : cell(row, 0)),
+                               shorten(cell(row, column)), message));
 }
 
 }  // namespace plait::host

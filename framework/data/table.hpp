@@ -8,6 +8,7 @@
 namespace plait::host {
 
 struct Record;
+class RecordScanner;
 
 class TextTable {
  public:
@@ -34,6 +35,20 @@ class TextTable {
     return true;
   }
 
+  /// What follows the table, such as notes or another table.
+  struct Remainder {
+    std::size_t line = 0;  ///< Of its start; 0 if there is none.
+    bool has_values = false;
+  };
+  Remainder remainder() const { return remainder_; }
+
+  /// How many lines among the rows look like one, but were taken for comments.
+  std::size_t commented_rows() const { return commented_rows_; }
+
+  /// Makes a column "time" of the header's times, and a column of each row. It needs
+  /// `Layout::first_time_column`.
+  void transpose();
+
   /// Keeps only these rows, in this order.
   void keep_rows(const std::vector<std::size_t>& rows);
 
@@ -48,6 +63,8 @@ class TextTable {
  private:
   void name_columns(std::size_t width);
   void add_row(const Record& record);
+  void read_rows(std::string_view text, bool numbered_rows);
+  bool ends_at(const Record& record, bool after_gap, RecordScanner rest);
 
   std::string name_;
   Layout layout_;
@@ -59,6 +76,9 @@ class TextTable {
   std::vector<std::size_t> starts_ = {0};
   std::vector<std::size_t> lines_;
   std::vector<std::size_t> rows_;
+  std::vector<std::size_t> column_lines_;  ///< Of a table that was transposed.
+  Remainder remainder_;
+  std::size_t commented_rows_ = 0;
 };
 
 /// A column's name in lower case, without spaces, points and underscores.

@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "framework/data/cells.hpp"
+#include "framework/data/date_columns.hpp"
 #include "framework/data/dates.hpp"
+#include "framework/support/text.hpp"
 
 namespace plait::host {
 namespace {
@@ -39,10 +42,36 @@ std::string or_without_time(const DataOptions& options) {
                                        : ".";
 }
 
+/// If many times repeat, looks for the column with the fewest values that tells their rows apart.
+void refuse_several_series(const TextTable& table, const std::vector<double>& times) {
+  constexpr std::size_t most_columns = 100;
+  if (4 * std::set(times.begin(), times.end()).size() > 3 * times.size()) return;
+  std::set<std::string_view> fewest;
+  std::size_t best = 0;
+  for (std::size_t column = 0; column < std::min(table.header().size(), most_columns); ++column) {
+    std::set<std::string_view> values;
+    std::set<std::pair<std::string_view, double>> rows;
+    while (rows.size() < times.size() &&
+           rows.emplace(table.cell(rows.size(), column), times[rows.size()]).second) {
+      values.insert(table.cell(rows.size() - 1, column));
+    }
+    if (rows.size() < times.size() || 2 * values.size() > times.size()) continue;
+    if (!fewest.empty() && values.size() >= fewest.size()) continue;
+    fewest = values;
+    best = column;
+  }
+  if (fewest.empty()) return;
+  throw InputError(fmt::format(
+      R"({0} holds {1} series, which column "{2}" tells apart: {3}. Choose one with data.where, as in {{"{2}": "{4}"}}.)",
+      table.name(), fewest.size(), shorten(table.header()[best]),
+      shorten(join({fewest.begin(), fewest.end()})), shorten(*fewest.begin())));
+}
+
 void check_order(const TextTable& table, std::size_t column, const std::vector<double>& times,
                  const DataOptions& options) {
   for (std::size_t row = 1; row < times.size(); ++row) {
     if (times[row] > times[row - 1]) continue;
+    refuse_several_series(table, times);
     const bool repeated = times[row] == times[row - 1];
     table.fail(
         row, column,
@@ -60,9 +89,10 @@ double time_on_scale(GivenTime given, bool dates, const char* location) {
                           : "the data's times are numbers, so give a number.");
 }
 
-void read_times(TextTable& table, std::size_t column, const NumberReader& numbers,
-                const DataOptions& options, Series::Content& content) {
-  std::vector<double> times = read_dates(table, column, options);
+void read_times(TextTable& table, const Roles& roles, const NumberReader& numbers,
+                DataOptions& options, Series::Content& content) {
+  const std::size_t column = *roles.time;
+  std::vector<double> times = read_dates(table, roles, options);
   content.dates = !times.empty();
   for (std::size_t row = times.size(); row < table.rows(); ++row) {
     if (row == 0 && is_word(table.cell(row, column))) {

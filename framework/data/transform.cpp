@@ -23,6 +23,22 @@ void take_differences(Series::Content& content) {
   drop_first(content.time_labels, 1);
 }
 
+/// The first row stays, unobserved, so that a model's counters start from its time.
+void take_increments(Series::Content& content) {
+  std::vector<double>& values = content.observations;
+  const std::size_t width = content.columns.size();
+  std::size_t falls = 0;
+  for (std::size_t k = values.size(); k-- > 0;) {
+    const double rise = k < width ? not_a_number : values[k] - values[k - width];
+    falls += rise < 0 ? 1 : 0;
+    values[k] = rise < 0 ? not_a_number : rise;
+  }
+  if (falls == 0) return;
+  content.warnings.push_back(
+      "The cumulative counts fall on " + std::to_string(falls) +
+      " of the rows, as after a correction. Those rows are taken as missing.");
+}
+
 void remove_means(std::vector<double>& values, std::size_t width) {
   for (std::size_t column = 0; column < width; ++column) {
     long double sum = 0;
@@ -54,6 +70,7 @@ void transform(Series::Content& content) {
   if (options.transform == "difference" || options.transform == "log-return") {
     take_differences(content);
   }
+  if (options.transform == "increments") take_increments(content);
   for (double& value : values) value *= options.scale;
   check_finite(values);
   if (options.demean) remove_means(values, content.columns.size());

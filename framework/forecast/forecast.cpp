@@ -23,6 +23,9 @@ void read_future_covariates(Series::Content& future, double last, std::size_t st
   DataOptions options;
   options.file = file;
   options.time = future.source.time;
+  options.time_parts = future.source.time_parts;
+  options.dates = future.source.dates.starts_with("year") ? future.source.dates : "";
+  options.weeks = future.source.weeks;
   options.columns = options.covariates = future.source.covariates;
   const Series::Content given = read_content(options);
   const bool timed = !future.source.time.value_or("").empty();

@@ -113,9 +113,8 @@ void PreparedJob::review_inputs() {
                      {.data = &data, .model_name = problem_.model_name});
   };
   UnevenGaps gaps = series_->source().fill ? UnevenGaps() : find_uneven_gaps(series_->content());
-  // A job with a hash is that of a run, whose rows must stay as they were.
-  const bool recorded = job_.json()["data"].contains("hash");
-  if (gaps.plainly_absent && !recorded && InputProbe(problem_, *series_, remake).counts_rows()) {
+  if (gaps.plainly_absent && !series_->source().recorded &&
+      InputProbe(problem_, *series_, remake).counts_rows()) {
     Series::Content content = series_->content();
     content.source.fill = true;
     fill_absent_rows(content);

@@ -46,7 +46,8 @@ const char* wide_encoding(std::string_view bytes) {
 void refuse_known_binary(std::string_view bytes, const std::string& name) {
   constexpr std::array<std::pair<std::string_view, const char*>, 3> kinds = {
       {{"PK\x03\x04", "a spreadsheet or a zip archive. Save the sheet as CSV"},
-       {"\xD0\xCF\x11\xE0", "a spreadsheet. Save the sheet as CSV"},
+       {"\xD0\xCF\x11\xE0",
+        "a spreadsheet in Excel's old format, or with a password. Save it as .xlsx or CSV"},
        {"\x1F\x8B", "compressed with gzip. Unpack it first"}}};
   for (const auto& [mark, advice] : kinds) {
     if (bytes.starts_with(mark)) throw InputError(fmt::format("{} is {}.", name, advice));

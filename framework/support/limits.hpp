@@ -10,6 +10,7 @@ inline constexpr std::size_t megabyte = std::size_t{1} << 20;
 inline constexpr std::size_t job_bytes = 16 * megabyte;
 inline constexpr std::size_t model_bytes = 4 * megabyte;
 inline constexpr std::size_t data_bytes = 2048 * megabyte;
+inline constexpr std::size_t unpacked_bytes = 512 * megabyte;
 inline constexpr std::size_t rows = 10'000'000;
 inline constexpr std::size_t columns = 1'000'000;
 inline constexpr std::size_t nesting = 64;

@@ -1,0 +1,241 @@
+// The cells of a workbook, by ECMA-376 part 1, section 18. libzip opens it and pugixml reads its
+// parts.
+#include <fmt/core.h>
+#include <zip.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <pugixml.hpp>
+
+#include "framework/data/cells.hpp"
+#include "framework/data/dates.hpp"
+#include "framework/data/packed.hpp"
+#include "framework/support/json.hpp"
+#include "framework/support/text.hpp"
+
+namespace plait::host {
+namespace {
+
+/// Some writers put a prefix before every name.
+bool is_called(std::string_view name, std::string_view local) {
+  return name.substr(name.find(':') + 1) == local;
+}
+
+std::vector<pugi::xml_node> children(pugi::xml_node parent, std::string_view name) {
+  std::vector<pugi::xml_node> found;
+  for (const pugi::xml_node node : parent) {
+    if (is_called(node.name(), name)) found.push_back(node);
+  }
+  return found;
+}
+
+pugi::xml_node child(pugi::xml_node parent, std::string_view name) {
+  return parent.find_child([&](pugi::xml_node node) { return is_called(node.name(), name); });
+}
+
+/// Text comes whole, or in runs that differ in style.
+std::string text_of(pugi::xml_node item) {
+  std::string text = child(item, "t").child_value();
+  for (const pugi::xml_node run : children(item, "r")) text += child(run, "t").child_value();
+  return text;
+}
+
+/// A date is a number whose format has a day or a year outside quotes, brackets and escapes.
+bool is_date_format(std::string_view code) {
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    if (std::string_view("dDyY").find(code[k]) != std::string_view::npos) return true;
+    if (code[k] == '"' || code[k] == '[') {
+      k = std::min(code.find(code[k] == '[' ? ']' : '"', k + 1), code.size());
+    } else if (code[k] == '\\' || code[k] == '_' || code[k] == '*') {
+      ++k;
+    }
+  }
+  return false;
+}
+
+class Workbook {
+ public:
+  /// The cells that hold anything, by row and column from 1.
+  using Cells = std::map<std::pair<std::size_t, std::size_t>, std::string>;
+
+  Workbook(std::string_view bytes, std::string name) : name_(std::move(name)) {
+    zip_source_t* const source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+    archive_.reset(zip_open_from_source(source, ZIP_RDONLY, nullptr));
+    if (!archive_) zip_source_free(source);
+    const pugi::xml_document book = part("xl/workbook.xml");
+    if (child(book.document_element(), "workbookPr").attribute("date1904").as_bool())
+      epoch_ = -24107;
+    std::map<std::string, std::string> targets;
+    const pugi::xml_document links = part("xl/_rels/workbook.xml.rels");
+    for (const pugi::xml_node link : links.document_element()) {
+      const std::string target = (std::filesystem::path("xl") / link.attribute("Target").value())
+                                     .lexically_normal()
+                                     .relative_path();
+      const std::string_view type = link.attribute("Type").value();
+      if (type.ends_with("/worksheet")) targets[link.attribute("Id").value()] = target;
+      if (type.ends_with("/sharedStrings") && strings_.empty()) read_strings(part(target));
+      if (type.ends_with("/styles") && date_styles_.empty()) read_styles(part(target));
+    }
+    for (const pugi::xml_node sheet : child(book.document_element(), "sheets")) {
+      const auto id = sheet.find_attribute(
+          [](pugi::xml_attribute each) { return is_called(each.name(), "id"); });
+      if (targets.contains(id.value()))
+        sheets_.emplace_back(sheet.attribute("name").value(), targets[id.value()]);
+    }
+  }
+
+  /// The name of each sheet, and of its part.
+  const std::vector<std::pair<std::string, std::string>>& sheets() const { return sheets_; }
+
+  Cells cells(const std::string& sheet_part) {
+    const pugi::xml_document sheet = part(sheet_part);
+    Cells cells;
+    std::size_t row = 0;
+    for (const pugi::xml_node line :
+         children(child(sheet.document_element(), "sheetData"), "row")) {
+      row = line.attribute("r").as_uint(static_cast<unsigned>(row + 1));
+      std::size_t column = 0;
+      for (const pugi::xml_node cell : children(line, "c")) {
+        const std::string_view place = cell.attribute("r").value();
+        column = place.empty() ? column + 1 : 0;
+        for (const char letter :
+             place.substr(0, std::min<std::size_t>(3, place.find_first_of("0123456789")))) {
+          column = 26 * column + (letter & 0x1F);
+        }
+        std::string text = value_of(cell);
+        check_unpacked_size(unpacked_ += text.size(), name_);
+        if (!text.empty()) cells[{row, column}] = std::move(text);
+      }
+    }
+    return cells;
+  }
+
+ private:
+  [[noreturn]] void refuse() const {
+    throw InputError(name_ +
+                     " is a zip archive, but not a sound spreadsheet in Excel's .xlsx format. "
+                     "Unpack it, or save the sheet as CSV.");
+  }
+
+  pugi::xml_document part(const std::string& path) {
+    const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+        archive_ ? zip_fopen(archive_.get(), path.c_str(), ZIP_FL_NOCASE) : nullptr, zip_fclose);
+    if (!file) refuse();
+    std::string text;
+    std::array<char, 1 << 16> chunk{};
+    while (const zip_int64_t count = zip_fread(file.get(), chunk.data(), chunk.size())) {
+      if (count < 0) refuse();
+      check_unpacked_size(unpacked_ += count, name_);
+      text.append(chunk.data(), count);
+    }
+    pugi::xml_document document;
+    if (!document.load_buffer(text.data(), text.size(),
+                              pugi::parse_default | pugi::parse_ws_pcdata_single))
+      refuse();
+    return document;
+  }
+
+  void read_strings(const pugi::xml_document& list) {
+    for (const pugi::xml_node item : children(list.document_element(), "si"))
+      strings_.push_back(text_of(item));
+  }
+
+  void read_styles(const pugi::xml_document& styles) {
+    std::map<int, bool> own;
+    for (const pugi::xml_node format : child(styles.document_element(), "numFmts")) {
+      own[format.attribute("numFmtId").as_int()] =
+          is_date_format(format.attribute("formatCode").value());
+    }
+    for (const pugi::xml_node style : children(child(styles.document_element(), "cellXfs"), "xf")) {
+      const int id = style.attribute("numFmtId").as_int();
+      const bool built_in =
+          (id >= 14 && id <= 17) || id == 22 || (id >= 27 && id <= 31) || (id >= 50 && id <= 58);
+      date_styles_.push_back(own.contains(id) ? own[id] : built_in);
+    }
+  }
+
+  /// A formula gives the value that was saved with it.
+  std::string value_of(pugi::xml_node cell) const {
+    constexpr double last_day = 2958465;
+    const std::string_view type = cell.attribute("t").as_string("n");
+    std::string value = child(cell, "v").child_value();
+    if (type == "inlineStr") return text_of(child(cell, "is"));
+    if (value.empty())
+      return type == "n" && !child(cell, "f").empty() ? "a formula with no saved value" : "";
+    if (type == "s") {
+      const std::size_t index = child(cell, "v").text().as_uint();
+      if (index >= strings_.size()) refuse();
+      return strings_[index];
+    }
+    const std::size_t style = cell.attribute("s").as_uint();
+    const double day = parse_number(value).value_or(-1);
+    const bool date = type == "n" && style < date_styles_.size() && date_styles_[style];
+    return date && day >= 0 && day <= last_day ? iso_date(epoch_ + day) : value;
+  }
+
+  std::string name_;
+  std::unique_ptr<zip_t, void (*)(zip_t*)> archive_ = {nullptr, zip_discard};
+  std::size_t unpacked_ = 0;
+  double epoch_ = -25569;  ///< The workbook's day 0, in days from 1970-01-01.
+  std::vector<std::pair<std::string, std::string>> sheets_;
+  std::vector<std::string> strings_;
+  std::vector<bool> date_styles_;
+};
+
+std::string csv_cell(std::string text) {
+  std::replace_if(
+      text.begin(), text.end(), [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
+  if (text.find_first_of(",\"") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + '"';
+}
+
+std::string as_csv(const Workbook::Cells& cells, const std::string& name) {
+  if (cells.empty()) return "";
+  const auto [left, right] = std::minmax_element(
+      cells.begin(), cells.end(),
+      [](const auto& one, const auto& other) { return one.first.second < other.first.second; });
+  const std::size_t rows = cells.rbegin()->first.first;
+  check_unpacked_size(rows * (right->first.second - left->first.second + 1), name);
+  std::string text;
+  for (std::size_t row = 1; row <= rows; ++row) {
+    for (std::size_t column = left->first.second; column <= right->first.second; ++column) {
+      if (const auto cell = cells.find({row, column}); cell != cells.end())
+        text += csv_cell(cell->second);
+      text += column < right->first.second ? ',' : '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string sheet_as_csv(std::string_view bytes, const std::string& sheet,
+                         const std::string& name) {
+  Workbook book(bytes, name);
+  std::vector<std::string> titles;
+  Workbook::Cells only;
+  for (const auto& [title, part] : book.sheets()) {
+    if (title == sheet) return as_csv(book.cells(part), name);
+    Workbook::Cells cells = sheet.empty() ? book.cells(part) : Workbook::Cells();
+    const bool values =
+        std::ranges::any_of(cells, [](const auto& cell) { return is_value(cell.second); });
+    if (values || !sheet.empty()) titles.push_back(title);
+    if (values || only.empty()) only = std::move(cells);
+  }
+  if (!sheet.empty()) {
+    fail_at("data.sheet", fmt::format(R"({} has no sheet "{}".{})", name, shorten(sheet),
+                                      suggest(sheet, titles)));
+  }
+  if (titles.size() > 1) {
+    throw InputError(
+        fmt::format("{} has several sheets. Name one of {} in data.sheet.", name, join(titles)));
+  }
+  return as_csv(only, name);
+}
+
+}  // namespace plait::host
