@@ -59,10 +59,11 @@ class TextbookMeasles {
     }
     std::istringstream lines(host::read_file(covariates));
     for (std::string line; std::getline(lines, line);) {
-      std::array<double, 3> cells;
-      if (std::sscanf(line.c_str(), "London,%lf,%lf,%lf", &cells[2], &cells[0], &cells[1]) == 3) {
-        table_[cells[2]] = {cells[0], cells[1]};
-      }
+      std::ranges::replace(line, ',', ' ');
+      std::istringstream cells(line);
+      std::string town;
+      double time = 0;
+      if (cells >> town >> time && town == "London") cells >> table_[time][0] >> table_[time][1];
     }
   }
 

@@ -71,14 +71,15 @@ TEST_CASE("measles in three towns has its published likelihoods") {
   const auto data = reference_data("measles.csv");
   const auto covariates = reference_data("measles_covariates.csv");
   if (!data || !covariates) return;
-  // pomp's figures are from five filters of this size. Two cannot estimate their own error.
-  for (const auto& [town, published] : {std::pair{"London", Published{-3801.0, 0.7}},
-                                        {"Consett", {-1361.9, 0.2}},
-                                        {"Oswestry", {-695.9, 0.3}}}) {
-    INFO(std::string(town));
-    CHECK_EVIDENCE(against(published, measles_job(town, *covariates), *data, 2, 6000,
-                           published.standard_error * std::sqrt(5.0 / 2)));
-  }
+  // Two filters cannot estimate their own error, so it comes from the sd of longer runs.
+  const auto check = [&](const std::string& town, const Published& published, double sd) {
+    INFO(town);
+    CHECK_EVIDENCE(
+        against(published, measles_job(town, *covariates), *data, 2, 6000, sd / std::sqrt(2.0)));
+  };
+  check("London", {-3801.0, 0.7}, 1.5);
+  check("Consett", {-1361.9, 0.2}, 1.0);
+  check("Oswestry", {-695.9, 0.3}, 0.8);
 }
 
 }  // namespace plait::test

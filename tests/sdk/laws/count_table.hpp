@@ -22,9 +22,9 @@ class CountTable {
     }
     std::reverse(masses_.begin(), masses_.end());
     long double mass = 1;
-    for (double count = start; count <= top && mass > negligible; ++count) {
+    for (double count = start; count <= top && mass > negligible;) {
       masses_.push_back(static_cast<double>(mass));
-      mass *= ratio(count);
+      mass *= ratio(count++);
     }
     const long double total = std::accumulate(masses_.begin(), masses_.end(), 0.0L);
     for (double& each : masses_) each = static_cast<double>(each / total);

@@ -283,7 +283,7 @@ TEST_CASE("each exit of an Euler-multinomial step and each sum of exits is binom
     const auto right = [&](Streams& random, const Tile& size, const Tile& a, const Tile& b) {
       return sum(draw_euler_multinomial(random, size, {a, b, 2 * b}, 0.25));
     };
-    const auto without_competition = [&](Streams& random, const Tile& size, auto a, auto b) {
+    const auto without_competition = [&](Streams& random, const Tile& size, auto& a, auto& b) {
       const auto exit = [&](const Tile& rate) {
         return draw_euler_multinomial(random, size, {rate}, 0.25)[0];
       };

@@ -24,13 +24,13 @@ Law law_of(const char* name, const char* ranges, Density density, Draw draw) {
   return {name, ranges, density, density, draw, draw};
 }
 
-#define WITH_ARGUMENTS(First)                                                               \
+#define WITH_ARGUMENTS                                                                      \
   []<class First, class Real>(First & first, const Real& a, [[maybe_unused]] const Real& b, \
                               [[maybe_unused]] const Real& c) -> Real
-#define LAW(name, ranges, ...)                                                             \
-  law_of(                                                                                  \
-      #name, ranges, WITH_ARGUMENTS(X) { return name##_log_density(first, __VA_ARGS__); }, \
-      WITH_ARGUMENTS(Generator) { return draw_##name(first, __VA_ARGS__); })
+#define LAW(name, ranges, ...)                                                          \
+  law_of(                                                                               \
+      #name, ranges, WITH_ARGUMENTS { return name##_log_density(first, __VA_ARGS__); }, \
+      WITH_ARGUMENTS { return draw_##name(first, __VA_ARGS__); })
 
 const std::vector<Law>& all_laws() {
   static const std::vector<Law> laws = {LAW(normal, "rp", a, b),
@@ -156,7 +156,8 @@ TEST_CASE("the other densities are exact in their tails and at large arguments")
 
 TEST_CASE("the log of the normal cdf keeps its digits in both tails") {
   double worst = 0;
-  for (double x = -140; x < 37; x += 0.013) {
+  for (int k = -10000; k < 2640; ++k) {
+    const double x = 0.014 * k;
     const long double tail = std::erfc(std::abs(x) / std::sqrt(2.0L)) / 2;
     const auto exact = static_cast<double>(x < 0 ? std::log(tail) : std::log1p(-tail));
     worst = std::max({worst, std::abs(normal_log_cdf(x) / exact - 1),

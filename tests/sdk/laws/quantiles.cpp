@@ -16,13 +16,20 @@ struct Probe {
   double count;
 };
 
+std::vector<double> geometric(double first, double bound, double factor) {
+  std::vector<double> values = {first};
+  while (values.back() * factor < bound) values.push_back(values.back() * factor);
+  return values;
+}
+
 void add_probes(std::vector<Probe>& probes, const CountTable& table, double size, double p) {
   const double lowest = table.quantile(1e-15);
   const double highest = table.quantile(1 - 1e-15);
   const double stride = std::ceil((highest - lowest + 1) / 200);
   // The share of a count's probability that the rounding of the mean may move.
   const double margin = 1e-7 + 1e-15 * std::min(highest, p > 0.5 ? size - lowest : highest);
-  for (double count = lowest; count <= highest; count += stride) {
+  for (int k = 0; lowest + k * stride <= highest; ++k) {
+    const double count = lowest + k * stride;
     const double gap = std::max(margin * table.mass(count), 4e-14 * (table.mass(count) > 1e-9));
     for (const double u :
          {table.cdf(count - 1) + gap + 0x1p-51, table.cdf(count) - gap - 0x1p-51}) {
@@ -30,7 +37,7 @@ void add_probes(std::vector<Probe>& probes, const CountTable& table, double size
     }
   }
   // Far inside the first and the last count too, where an expansion may turn back.
-  for (double tail = 0.3; tail > 1e-9; tail /= 3) {
+  for (const double tail : geometric(2e-9, 0.35, 3)) {
     for (const double u : {tail, 1 - tail}) {
       const double count = table.quantile(u);
       if (table.mass(count) > 2 * tail) probes.push_back({u, size, p, count});
@@ -61,7 +68,8 @@ std::size_t wrong_quantiles(std::vector<Probe> probes, Quantiles quantiles) {
 std::vector<double> probed_means() {
   std::vector<double> means = {0, 1e-12, 1e-3, 0.05, 0.3, 0.999, 1,
                                2, 16,    300,  5e3,  1e5, 6.7e7, 1.4e8};
-  for (double mean = 0.9; mean < 150; mean *= mean < 20 ? 1.01 : 1.05) means.push_back(mean);
+  for (const double mean : geometric(0.9, 20, 1.01)) means.push_back(mean);
+  for (const double mean : geometric(20, 150, 1.05)) means.push_back(mean);
   return means;
 }
 
@@ -72,15 +80,16 @@ TEST_CASE("a Poisson draw on a tile is the exact quantile of its uniform") {
   for (const double mean : probed_means()) add_probes(probes, poisson_table(mean), mean, 0);
   for (const double mean : {1e10, 1e12}) add_probes(probes, poisson_table(mean), mean, 0);
   CHECK(probes.size() > 20000);
-  CHECK(wrong_quantiles(probes, [](auto u, auto mean, auto, std::size_t count) {
-          return detail::poisson_quantiles(u, mean, 1.0, count);
-        }) == 0);
+  CHECK(
+      wrong_quantiles(probes, [](const auto& u, const auto& mean, const auto&, std::size_t count) {
+        return detail::poisson_quantiles(u, mean, 1.0, count);
+      }) == 0);
 
   const auto unchecked = [](const Pack& score, const Pack& mean) {
     return floor(mean + detail::CountLaw<Pack>{mean, 0.0}.expand(score).offset);
   };
   std::erase_if(probes, [](const Probe& probe) { return probe.size < 10; });
-  CHECK(wrong_quantiles(probes, [=](auto u, auto mean, auto, std::size_t) {
+  CHECK(wrong_quantiles(probes, [=](const auto& u, const auto& mean, const auto&, std::size_t) {
           return Tile::map(unchecked, detail::normal_scores(u), mean);
         }) > 100);
 }
@@ -100,17 +109,19 @@ TEST_CASE("a binomial draw on a tile is the exact quantile of its uniform") {
     for (const double p : {0.0, 1e-300, 1e-17, 1e-9, 0.002, 0.5, 0.999, 1.0}) add(size, p);
   }
   CHECK(probes.size() > 150000);
-  CHECK(wrong_quantiles(probes, [](auto u, auto size, auto p, std::size_t count) {
-          return detail::binomial_quantiles(u, size, p, 1.0, count);
-        }) == 0);
-  CHECK(wrong_quantiles(probes, [](auto u, auto size, auto p, std::size_t count) {
-          return detail::binomial_quantiles(u, size, p * (1 - 1e-7), 1.0, count);
-        }) > 1000);
+  CHECK(wrong_quantiles(probes,
+                        [](const auto& u, const auto& size, const auto& p, std::size_t count) {
+                          return detail::binomial_quantiles(u, size, p, 1.0, count);
+                        }) == 0);
+  CHECK(wrong_quantiles(probes,
+                        [](const auto& u, const auto& size, const auto& p, std::size_t count) {
+                          return detail::binomial_quantiles(u, size, p * (1 - 1e-7), 1.0, count);
+                        }) > 1000);
 }
 
 TEST_CASE("the normal scores of a tile invert the cdf into both tails") {
   double worst = 0;
-  for (double tail = 0x1p-53; tail < 0.5; tail *= 1.01) {
+  for (const double tail : geometric(0x1p-53, 0.5, 1.01)) {
     const double low = detail::normal_scores(tail)[0];
     const double high = detail::normal_scores(1 - tail)[0];
     worst = std::max({worst, std::abs(std::erfc(-low / std::numbers::sqrt2) / 2 / tail - 1),
@@ -121,7 +132,7 @@ TEST_CASE("the normal scores of a tile invert the cdf into both tails") {
 
 TEST_CASE("a score in single precision is within its stated error") {
   double worst = 0;
-  for (double tail = 5e-4; tail < 0.5; tail *= 1.00001) {
+  for (const double tail : geometric(5e-4, 0.5, 1.00001)) {
     const double exact = detail::normal_score(tail);
     const double rough = detail::rough_score(static_cast<float>(2 * tail - 1)).get(0);
     const double share = std::abs(rough - exact) / (5e-6 + 2e-6 * exact * exact);

@@ -98,12 +98,14 @@ TEST_CASE("the functions of a tile are those of its numbers") {
              (std::isnan(exact) && std::isnan(found[i]))));
     }
   };
-  check([](auto x) { return pow(x, 2.0) + pow(x, 0.0) + pow(2.0, x); });
-  check([](auto x) { return pow(x, 0.97); });
-  check([](auto x) { return expm1(x); });
-  check([](auto x) { return runge_kutta_step([](double, auto y) { return -y; }, 0, x, 0.1); });
-  check([](auto x) { return round(x) + ceil(x) - max(x, 1.0) * min(0.5, -x); });
-  check([](auto x) { return select((x >= 1 && x <= 2) || !(x > -2), sqrt(abs(x)), 7.0); });
+  check([](const auto& x) { return pow(x, 2.0) + pow(x, 0.0) + pow(2.0, x); });
+  check([](const auto& x) { return pow(x, 0.97); });
+  check([](const auto& x) { return expm1(x); });
+  check([](const auto& x) {
+    return runge_kutta_step([](double, const auto& y) { return -y; }, 0, x, 0.1);
+  });
+  check([](const auto& x) { return round(x) + ceil(x) - max(x, 1.0) * min(0.5, -x); });
+  check([](const auto& x) { return select((x >= 1 && x <= 2) || !(x > -2), sqrt(abs(x)), 7.0); });
 }
 
 TEST_CASE("flows have their limits at infinite rates and times and are NaN at bad rates") {

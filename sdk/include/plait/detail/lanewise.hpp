@@ -27,7 +27,7 @@ inline bool in_any_lane(bool condition) { return condition; }
 inline bool in_any_lane(const PackCondition& condition) { return lane_bits(condition) != 0; }
 
 inline bool is_nan(double x) { return std::isnan(x); }
-inline PackCondition is_nan(const Pack& x) { return !(x <= x); }
+inline PackCondition is_nan(const Pack& x) { return xsimd::isnan(x); }
 
 template <class Careful, class... Packs>
 [[gnu::noinline, gnu::cold]] Pack mend_lanes(Pack quick, unsigned lanes, Careful careful,

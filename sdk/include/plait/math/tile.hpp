@@ -148,9 +148,6 @@ concept WithTile = (std::same_as<Values, Tile> || ...) &&
 
 namespace detail {
 
-inline const Tile& as_tile(const Tile& tile) { return tile; }
-inline Tile as_tile(double value) { return value; }
-
 /// A step's hazard is usually small, and a short series then beats xsimd's function.
 inline Pack quick_expm1(const Pack& x) {
   static constexpr auto series = [] {
@@ -203,12 +200,12 @@ Tile expm1(const A& a) {
   return Tile::map([](const Pack& x) { return detail::quick_expm1(x); }, a);
 }
 
-#define PLAIT_OF_TWO(Result, name, expression)                                  \
-  template <class A, class B>                                                   \
-    requires WithTile<A, B>                                                     \
-  Result name(const A& a, const B& b) {                                         \
-    return Result::map([](const Pack& x, const Pack& y) { return expression; }, \
-                       detail::as_tile(a), detail::as_tile(b));                 \
+#define PLAIT_OF_TWO(Result, name, expression)                                    \
+  template <class A, class B>                                                     \
+    requires WithTile<A, B>                                                       \
+  Result name(const A& a, const B& b) {                                           \
+    return Result::map([](const Pack& x, const Pack& y) { return expression; },   \
+                       static_cast<const Tile&>(a), static_cast<const Tile&>(b)); \
   }
 PLAIT_OF_TWO(Tile, min, min(x, y))
 PLAIT_OF_TWO(Tile, max, max(x, y))
