@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <condition_variable>
 #include <csignal>
+#include <ctime>
 
 #include "framework/cli/common.hpp"
 #include "framework/cli/progress.hpp"
@@ -14,11 +16,40 @@ namespace {
 
 // A signal handler can reach only what is global.
 RunControl control;
+std::atomic<std::int64_t> first_signal_milliseconds = 0;
 
-/// The first signal asks the run to stop, and a second one ends the program at once.
+/// The first signal asks the run to stop, and a later one ends the program at once. One that comes
+/// within a second is the same request: GNU timeout signals both the process and its group.
 void stop_on_signal(int signal) {
+  timespec clock{};
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  const std::int64_t now = 1 + 1000 * clock.tv_sec + clock.tv_nsec / 1'000'000;
   control.stop = true;
+  std::int64_t first = 0;
+  if (first_signal_milliseconds.compare_exchange_strong(first, now) || now - first < 1000) return;
   static_cast<void>(std::signal(signal, SIG_DFL));
+  static_cast<void>(std::raise(signal));
+}
+
+void print_how_to_resume(const fs::path& folder) {
+  fmt::print(stderr, "Interrupted. `plait resume {}` continues the run.\n", folder.string());
+}
+
+/// A sampler's start can be neither broken off nor saved. So if only starts keep a run from
+/// stopping, nothing is lost by ending the program.
+void leave_stopped_starts(const std::stop_token& token, const fs::path& folder) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any wake;
+  bool held_up = false;
+  while (!wake.wait_for(lock, token, std::chrono::milliseconds(250),
+                        [&] { return token.stop_requested(); })) {
+    const bool before = held_up;
+    held_up = first_signal_milliseconds > 0 && control.starting > 0 && control.stepping == 0;
+    if (!before || !held_up) continue;
+    print_how_to_resume(folder);
+    std::_Exit(static_cast<int>(ExitStatus::interrupted));
+  }
 }
 
 void catch_signals() {
@@ -77,8 +108,11 @@ ExitStatus lead(const Arguments& arguments, const std::function<ExitStatus(RunOp
 RunOutcome watch(const Arguments& arguments, RunOptions options,
                  const std::function<RunOutcome(const RunOptions&, RunControl&)>& run) {
   std::optional<ProgressBar> bar;
+  std::jthread guard;
   options.on_start = [&](const Plan& plan, const std::vector<std::string>& warnings) {
     catch_signals();
+    // Other ranks may have work to save, and the launcher would end them too.
+    if (options.cluster == nullptr) guard = std::jthread(leave_stopped_starts, options.folder);
     for (const std::string& warning : warnings) print_warning(warning);
     const std::size_t ranks = options.cluster == nullptr ? 1 : options.cluster->share().ranks;
     if (!plan.replicates && ranks > plan.chains) {
@@ -98,7 +132,7 @@ RunOutcome watch(const Arguments& arguments, RunOptions options,
 ExitStatus status_of(const RunOutcome& outcome, const fs::path& folder) {
   if (!outcome.failure.empty()) throw std::runtime_error(outcome.failure);
   if (outcome.complete) return ExitStatus::done;
-  fmt::print(stderr, "Interrupted. `plait resume {}` continues the run.\n", folder.string());
+  print_how_to_resume(folder);
   return ExitStatus::interrupted;
 }
 

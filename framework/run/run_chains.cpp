@@ -32,10 +32,12 @@ void Runner::run_chain(std::size_t chain, RunControl& control) {
     MemoryArchive::restore(state.sampler, sampler);
     messages = state.messages;
   } else {
+    const Counted starting(control.starting);
     Random first = stream(plan_.seed, chain, 0, Purpose::start);
     sampler.start(first);
     state.started = true;
   }
+  const Counted stepping(control.stepping);
   const auto take_checkpoint = [&] {
     state.sampler = MemoryArchive::save(sampler);
     state.messages = messages;

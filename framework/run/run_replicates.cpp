@@ -16,6 +16,7 @@ std::size_t Runner::start_replicates(RunControl& control) {
   ChainCheckpoint pilot = {.started = true};
   const auto start = [&] {
     if (saved == chains_.end()) {
+      const Counted starting(control.starting);
       Random first = stream(plan_.seed, 0, 0, Purpose::start);
       workers_[0].sampler->start(first);
       pilot.sampler = MemoryArchive::save(*workers_[0].sampler);

@@ -15,7 +15,21 @@ class Journal;
 struct RunControl {
   std::atomic<std::size_t> iterations_done = 0;  ///< Since it began or resumed.
   std::atomic<std::size_t> iterations_due = 0;   ///< What that will come to.
-  std::atomic<bool> stop = false;  ///< Set it to end the run after the steps under way.
+  std::atomic<bool> stop = false;         ///< Set it to end the run after the steps under way.
+  std::atomic<std::size_t> starting = 0;  ///< Samplers in their start, with nothing to save.
+  std::atomic<std::size_t> stepping = 0;  ///< Chains that are past it.
+};
+
+/// Adds one to a count while it lives.
+class Counted {
+ public:
+  explicit Counted(std::atomic<std::size_t>& count) : count_(count) { ++count_; }
+  Counted(const Counted&) = delete;
+  Counted& operator=(const Counted&) = delete;
+  ~Counted() { --count_; }
+
+ private:
+  std::atomic<std::size_t>& count_;
 };
 
 struct RunResults {
