@@ -90,6 +90,7 @@ void Journal::save(std::size_t chain, const ChainCheckpoint& state) {
   out.flush(durable);
   if (own.newest_is_sound) fs::rename(file(chain, ""), file(chain, ".previous"));
   out.commit();
+  if (durable) sync_to_disk(folder_ / "checkpoints");
   own.newest_is_sound = true;
   const Clock::time_point done = Clock::now();
   own.due = done + std::max(interval_, least_work_per_save * (done - now));

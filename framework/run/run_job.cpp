@@ -9,6 +9,7 @@
 #include "framework/output/run_folder.hpp"
 #include "framework/report/report.hpp"
 #include "framework/run/memory_need.hpp"
+#include "framework/support/file_writer.hpp"
 
 namespace plait::host {
 namespace {
@@ -94,6 +95,8 @@ RunOutcome run_job(const Registry& registry, const JobFile& job, const RunOption
   const std::string text = saved_job(ready.prepared());
   const RunFolder held =
       RunFolder::begin(options.folder, options.force, ready.prepared().series(), text);
+  for (const char* name : {piped_data_file, "job.json", ".", ".."})
+    sync_to_disk(options.folder / name);
   ready.attach(text);
   return ready.run("", control);
 }
@@ -109,7 +112,12 @@ RunOutcome resume_job(const Registry& registry, std::optional<std::size_t> draws
   const std::string text = to_text(job.json());
   ReadyRun ready(registry, job, named);
   ready.attach(text);
-  if (draws) write_file(file, text);
+  if (draws) {
+    FileWriter writer(file);
+    writer.write(text);
+    writer.flush(/*durable=*/true);
+    writer.commit();
+  }
   return ready.run(version_warning(job, ready.prepared()), control);
 }
 

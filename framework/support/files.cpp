@@ -1,5 +1,6 @@
 #include "framework/support/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -53,6 +54,13 @@ void write_file(const fs::path& file, std::string_view content) {
   FileWriter writer(file);
   writer.write(content);
   writer.commit();
+}
+
+void sync_to_disk(const fs::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  fsync(descriptor);
+  close(descriptor);
 }
 
 }  // namespace plait::host
