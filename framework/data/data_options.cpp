@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "framework/data/dates.hpp"
+#include "framework/support/encoding.hpp"
 #include "framework/support/limits.hpp"
 #include "framework/support/text.hpp"
 
@@ -79,7 +80,7 @@ std::vector<std::string> table_keys(std::vector<std::string> others = {}) {
 DataOptions parse_table_options(const Json& json, const fs::path& folder) {
   DataOptions options;
   if (json.contains("file")) {
-    options.file = as_text(json["file"], "data.file");
+    options.file = path_from_text(as_text(json["file"], "data.file"));
     if (options.file != "-") options.file = (folder / options.file).lexically_normal();
   }
   if (json.contains("columns")) {
@@ -170,7 +171,7 @@ DataOptions parse_data_options(const Json& json, const fs::path& folder) {
 }
 
 Json to_json(const DataOptions& options) {
-  Json json = {{"file", options.file.string()}};
+  Json json = {{"file", path_as_text(options.file)}};
   const auto add = [&](const char* key, bool given, const auto& value) {
     if (given) json[key] = value;
   };

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cstdint>
 #include <optional>
 
@@ -85,6 +86,31 @@ std::string decode_text(std::string bytes, const std::string& name) {
   if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
   unify_line_ends(*text);
   return std::move(*text);
+}
+
+std::string path_as_text(const std::string& path) {
+  std::string bytes = path;
+  if (to_utf8(bytes, "UTF-8")) return path;
+  std::string text = "file://";
+  for (const unsigned char byte : path) {
+    text += byte < 0x80 && byte != '%' ? std::string(1, static_cast<char>(byte))
+                                       : fmt::format("%{:02X}", byte);
+  }
+  return text;
+}
+
+std::string path_from_text(const std::string& text) {
+  if (!text.starts_with("file:///")) return text;
+  std::string path;
+  for (std::size_t k = text.find("//") + 2; k < text.size(); ++k) {
+    unsigned char byte = text[k];
+    if (byte == '%' && k + 2 < text.size()) {
+      const char* const digits = &text[k + 1];
+      k = std::from_chars(digits, digits + 2, byte, 16).ptr - text.data() - 1;
+    }
+    path += static_cast<char>(byte);
+  }
+  return path;
 }
 
 }  // namespace plait::host

@@ -9,4 +9,8 @@ namespace plait::host {
 /// stands for the file, if it is not text.
 std::string decode_text(std::string bytes, const std::string& name);
 
+/// JSON holds only UTF-8, so any other absolute path is written as a "file://" address.
+std::string path_as_text(const std::string& path);
+std::string path_from_text(const std::string& text);
+
 }  // namespace plait::host

@@ -22,4 +22,13 @@ TEST_CASE("a run's job and folder reach the disk before its first step") {
   CHECK(has_text(project.succeeds(spied + "resume out --draws 101").err, "/out/job.json.part\n"));
 }
 
+TEST_CASE("a run resumes though the path of its data is not UTF-8") {
+  const Project project;
+  project.write("caf\xE9 %41/data.csv", project.read("data.csv"));
+  project.succeeds(
+      "plait run job.json --data caf*/data.csv --out out --draws 50 && plait resume out --draws "
+      "60");
+  CHECK(has_text(project.read("out/job.json"), "caf%E9 %2541/data.csv"));
+}
+
 }  // namespace plait::test
