@@ -1,6 +1,7 @@
 #include "framework/cli/watched_run.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <condition_variable>
 #include <csignal>
@@ -56,6 +57,20 @@ void catch_signals() {
   for (const int signal : {SIGINT, SIGTERM}) static_cast<void>(std::signal(signal, stop_on_signal));
   // A file at its size limit is then an error like a full disk, and not a crash.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+}
+
+/// A launcher may bind each rank to one core, and leave the machine's others idle.
+void warn_of_binding(std::size_t threads, const Plan& plan, std::size_t ranks) {
+  const auto present = static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_ONLN));
+  const std::size_t bound = usable_threads(present);
+  const std::size_t wanted = threads > 0 ? threads
+                             : ranks > 1 ? std::min(plan.chains, present) / ranks
+                                         : 0;
+  if (bound >= std::min(wanted, present)) return;
+  print_warning(
+      fmt::format("This process is bound to {} of the machine's {} cores, so it uses no more "
+                  "threads than that. Give mpirun --bind-to none, or srun --cpus-per-task.",
+                  bound, present));
 }
 
 RunOptions options_of(const Arguments& arguments) {
@@ -120,6 +135,7 @@ RunOutcome watch(const Arguments& arguments, RunOptions options,
           "Only {} of the {} ranks have a chain to run. Use more chains or fewer ranks.",
           plan.chains, ranks));
     }
+    warn_of_binding(options.threads, plan, ranks);
     if (arguments.has("quiet")) return;
     fmt::print(stderr, "{}: {} x ({} warm-up + {} draws), seed {}{}\n", plan.sampler, plan.chains,
                plan.warmup, plan.draws, plan.seed,

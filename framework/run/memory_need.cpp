@@ -5,8 +5,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 #include <nlohmann/json.hpp>
+
+#include "framework/support/control_groups.hpp"
 
 namespace plait::host {
 namespace {
@@ -18,18 +19,7 @@ double usable_bytes() {
   double bytes = as_real(sysconf(_SC_PHYS_PAGES)) * as_real(sysconf(_SC_PAGESIZE));
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, as_real(limit.rlim_cur));
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::/")) continue;
-    for (fs::path group = line.substr(3);; group = group.parent_path()) {
-      double most = 0;
-      if (std::ifstream("/sys/fs/cgroup" / group.relative_path() / "memory.max") >> most) {
-        bytes = std::min(bytes, most);
-      }
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return bytes;
+  return std::min(bytes, group_limits().bytes);
 }
 
 double most_particles_in(const Json& options) {

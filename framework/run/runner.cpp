@@ -3,14 +3,20 @@
 #include <fmt/core.h>
 #include <oneapi/tbb/info.h>
 
+#include <cmath>
+
 #include "framework/checkpoint/journal.hpp"
+#include "framework/support/control_groups.hpp"
 #include "framework/support/text.hpp"
 
 namespace plait::host {
 
 std::size_t usable_threads(std::size_t allowed) {
   const auto cores = static_cast<std::size_t>(tbb::info::default_concurrency());
-  return allowed == 0 ? cores : std::min(allowed, cores);
+  if (allowed > 0) return std::min(allowed, cores);
+  // oneTBB counts the cores that the process may run on, but not its share of their time.
+  return static_cast<std::size_t>(
+      std::min(static_cast<double>(cores), std::ceil(group_limits().cores)));
 }
 
 Runner::Runner(const PreparedJob& prepared, Plan plan, std::size_t threads, Share share)
