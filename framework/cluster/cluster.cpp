@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
+#include <map>
 #include <utility>
 
 #include "framework/checkpoint/journal.hpp"
@@ -11,6 +13,19 @@ namespace plait::host {
 namespace {
 
 std::string prefix_of(std::size_t number) { return fmt::format("{}/", number); }
+
+/// The one order that may come while a rank is at work, and that gets no reply.
+constexpr std::string_view stop_order = "stop";
+
+constexpr std::chrono::milliseconds poll_interval(20);
+
+/// Runs the chains on another thread, since only this one may listen to the other ranks.
+void run_chains_listening(Runner& runner, RunControl& control,
+                          const std::function<void()>& listen) {
+  std::future<void> chains = std::async(std::launch::async, [&] { runner.run_chains(control); });
+  while (chains.wait_for(poll_interval) != std::future_status::ready) listen();
+  chains.get();
+}
 
 /// A rank's part in one run.
 class Follower {
@@ -26,10 +41,13 @@ class Follower {
     runner_.attach(journal_);
   }
 
-  void follow(const std::string& task, Fields& order, FieldWriter& reply, RunControl& control) {
+  void follow(Ranks& ranks, const std::string& task, Fields& order, FieldWriter& reply,
+              RunControl& control) {
     std::vector<ChainCheckpoint>& chains = runner_.chains();
     if (task == "chains") {
-      runner_.run_chains(control);
+      run_chains_listening(runner_, control, [&] {
+        if (ranks.has_message(0)) control.stop = true;
+      });
       for (std::size_t chain = share_.rank; chain < chains.size(); chain += share_.ranks) {
         const ChainCheckpoint done = std::exchange(chains[chain], {});
         reply.text(prefix_of(chain),
@@ -61,6 +79,7 @@ class Follower {
 void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, RunControl& control) {
   std::unique_ptr<Follower> follower;
   for (std::string bytes = ranks.receive(0); !bytes.empty(); bytes = ranks.receive(0)) {
+    if (bytes == stop_order) continue;
     Fields order(bytes);
     const std::string task = order.text("task");
     ranks.send(0, FieldWriter::to_bytes([&](FieldWriter& reply) {
@@ -73,7 +92,7 @@ void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, RunCont
                      follower = std::make_unique<Follower>(plugin_folders, assignment,
                                                            Share{ranks.rank(), ranks.size()});
                    }
-                   follower->follow(task, order, reply, control);
+                   follower->follow(ranks, task, order, reply, control);
                  } catch (const std::exception& error) {
                    reply.text("failure", error.what());
                  }
@@ -120,9 +139,24 @@ RunResults Cluster::run(const Assignment& assignment, const Problem& problem, Ru
 
 void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& control) {
   order([](FieldWriter& writer) { writer.text("task", "chains"); });
-  runner.run_chains(control);
-  for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
-    Fields reply = reply_of(rank, runner, control);
+  // A rank that fails replies at once, and the rest are then told to stop.
+  std::map<std::size_t, Fields> replies;
+  bool told = false;
+  const auto listen = [&] {
+    const bool tell = !told && control.stop;
+    told = told || tell;
+    for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
+      if (replies.contains(rank)) continue;
+      if (ranks_.has_message(rank)) {
+        replies.emplace(rank, reply_of(rank, runner, control));
+      } else if (tell) {
+        ranks_.send(rank, stop_order);
+      }
+    }
+  };
+  run_chains_listening(runner, control, listen);
+  for (listen(); replies_owed_ > 0; listen()) std::this_thread::sleep_for(poll_interval);
+  for (auto& [rank, reply] : replies) {
     for (std::size_t chain = rank; chain < runner.plan().chains; chain += ranks_.size()) {
       const std::string bytes = reply.text(prefix_of(chain));
       if (bytes.empty()) continue;

@@ -61,6 +61,12 @@ class MpiRanks final : public Ranks {
     return message;
   }
 
+  bool has_message(std::size_t from) override {
+    int found = 0;
+    MPI_Iprobe(static_cast<int>(from), 0, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
+    return found != 0;
+  }
+
   void leave() override { MPI_Finalize(); }
 
  private:

@@ -22,6 +22,9 @@ class Ranks {
   virtual void send(std::size_t to, std::string_view message) = 0;
   virtual std::string receive(std::size_t from) = 0;
 
+  /// Whether `receive` would find a message waiting.
+  virtual bool has_message(std::size_t from) = 0;
+
   /// Waits for all to leave. A process that ends without this makes the launcher end the rest.
   virtual void leave() = 0;
 };

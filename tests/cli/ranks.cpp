@@ -5,18 +5,42 @@
 namespace plait::test {
 
 #ifdef PLAIT_HAS_MPI
+namespace {
+
+/// The ranks are on this machine, and talk only through memory and the loopback device. Open MPI
+/// does not free all that it allocates.
+std::string on(int ranks, const std::string& arguments) {
+  return fmt::format(
+      "LSAN_OPTIONS=detect_leaks=0 "
+      "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost:3 --mca plm "
+      "isolated "
+      "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n {} plait {}",
+      ranks, arguments);
+}
+
+}  // namespace
+
+TEST_CASE("when one rank fails the others stop, with one message, and the run resumes") {
+  for (const int failing : {1, 2}) {
+    const Project project;
+    project.succeeds(
+        "plait run job.json --out out --draws 5 && plait run job.json --out whole --draws 1");
+    const auto result = project.shell(
+        fmt::format("ln -s /dev/full out/checkpoints/chain-{}.ckpt.part && {}", failing,
+                    on(3, "resume out --draws 2000000 --checkpoint-seconds 0")));
+    CHECK(result.status == 1);
+    REQUIRE_MESSAGE(has_text(result.err, "No space left"), result.err);
+    CHECK(result.err.find("No space left") == result.err.rfind("No space left"));
+    const int rows = std::stoi(project.succeeds("wc -l < out/draws.csv").out);
+    REQUIRE(rows < 1000000);
+    project.succeeds(
+        fmt::format("plait resume out --draws {0} && plait resume whole --draws {0}", rows));
+    project.check_same_run("out", "whole");
+  }
+}
+
 TEST_CASE("one rank or two or three write the same folder") {
   const Project project;
-  // The ranks are on this machine, and talk only through memory and the loopback device.
-  // Open MPI does not free all that it allocates.
-  const auto on = [](int ranks, const std::string& arguments) {
-    return fmt::format(
-        "LSAN_OPTIONS=detect_leaks=0 "
-        "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost:3 --mca plm "
-        "isolated "
-        "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n {} plait {}",
-        ranks, arguments);
-  };
   for (const std::string& options :
        {std::string(" --keep-paths"), " --sampler filter --chains 2" + std::string(all_fixed)}) {
     const std::string run = "run job.json --force" + options;
