@@ -77,6 +77,10 @@ ExitStatus Command::execute(const std::vector<std::string>& words) const {
   auto operand = operands.begin();
   for (const po::option& option : parse(*this, words)) {
     if (option.position_key < 0) {
+      if (option.original_tokens.size() > 1 && option.original_tokens[1].starts_with("--")) {
+        fail_usage(*this, fmt::format("--{} needs a value before {}.", option.string_key,
+                                      option.original_tokens[1]));
+      }
       values[option.string_key].push_back(option.value.empty() ? "" : option.value[0]);
     } else if (operand == operands.end()) {
       fail_usage(*this, fmt::format("unexpected \"{}\".", option.value[0]));

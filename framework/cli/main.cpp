@@ -58,7 +58,11 @@ int report(const std::exception& error, ExitStatus status) noexcept {
 int main(int argc, char** argv) {
   using plait::host::ExitStatus;
   try {
-    return static_cast<int>(plait::host::dispatch({argv + 1, argv + argc}));
+    const ExitStatus status = plait::host::dispatch({argv + 1, argv + argc});
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+      throw std::runtime_error("cannot write to standard output. Is the disk full?");
+    }
+    return static_cast<int>(status);
   } catch (const plait::InputError& error) {
     return plait::host::report(error, ExitStatus::bad_input);
   } catch (const std::exception& error) {

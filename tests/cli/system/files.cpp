@@ -31,4 +31,15 @@ TEST_CASE("a run resumes though the path of its data is not UTF-8") {
   CHECK(has_text(project.read("out/job.json"), "caf%E9 %2541/data.csv"));
 }
 
+TEST_CASE("a flag is not another's value, and output that is lost is a failure") {
+  const Project project;
+  project.refuses("run job.json --out --keep-paths", {"--out needs a value"});
+  CHECK_FALSE(project.has("--keep-paths"));
+  project.succeeds("plait run job.json --out=--odd");
+  for (const char* command : {"summary ./--odd", "list", "run --help"}) {
+    const auto result = project.shell(fmt::format("plait {} > /dev/full", command));
+    CHECK_MESSAGE(result.status == 1, command);
+  }
+}
+
 }  // namespace plait::test
