@@ -59,6 +59,9 @@ double median_gap(View<const double> times, Place place) {
 Calendar::Calendar(View<const double> times, bool dates) {
   if (times.size() < 2) return;
   spacing_ = median_gap(times, [](double time) { return time; });
+  // The rounding in a gap would add up over many steps.
+  constexpr double microseconds = 864e8;
+  if (dates) spacing_ = std::max(std::round(spacing_ * microseconds), 1.0) / microseconds;
   if (dates && spacing_ >= 28) find_months(times);
   if (spacing_ < 7 && spacing_ == std::floor(spacing_)) find_closed_days(times, dates);
 }

@@ -185,7 +185,12 @@ bool has_short_year(std::string_view cell) {
 }
 
 std::string iso_date(double days) {
-  const chrono::milliseconds moment(std::llround(days * seconds_in_day * 1000));
+  // Further from 1970, a count of days no longer holds microseconds.
+  const std::int64_t unit = std::abs(days) < 65536 ? 1 : 1000;
+  const double whole = std::floor(days);
+  const auto moment = chrono::days(std::llround(whole)) +
+                      chrono::microseconds(unit * std::llround((days - whole) * seconds_in_day *
+                                                               1e6 / static_cast<double>(unit)));
   const chrono::days day = chrono::floor<chrono::days>(moment);
   const chrono::year_month_day date{chrono::sys_days(day)};
   const chrono::hh_mm_ss clock(moment - day);
@@ -195,8 +200,10 @@ std::string iso_date(double days) {
   if (moment == day) return text;
   text += fmt::format("T{:02}:{:02}:{:02}", clock.hours().count(), clock.minutes().count(),
                       clock.seconds().count());
-  if (clock.subseconds().count() != 0) text += fmt::format(".{:03}", clock.subseconds().count());
-  return text;
+  const auto fraction = clock.subseconds().count();
+  if (fraction == 0) return text;
+  return text + (fraction % 1000 == 0 ? fmt::format(".{:03}", fraction / 1000)
+                                      : fmt::format(".{:06}", fraction));
 }
 
 std::string time_text(double time, bool is_date) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -159,6 +160,7 @@ class Workbook {
 
   /// A formula gives the value that was saved with it.
   std::string value_of(pugi::xml_node cell) const {
+    constexpr double milliseconds = 864e5;  // In a day. Excel keeps no finer time.
     constexpr double last_day = 2958465;
     const std::string_view type = cell.attribute("t").as_string("n");
     std::string value = child(cell, "v").child_value();
@@ -173,7 +175,9 @@ class Workbook {
     const std::size_t style = cell.attribute("s").as_uint();
     const double day = parse_number(value).value_or(-1);
     const bool date = type == "n" && style < date_styles_.size() && date_styles_[style];
-    return date && day >= 0 && day <= last_day ? iso_date(epoch_ + day) : value;
+    return date && day >= 0 && day <= last_day
+               ? iso_date(epoch_ + std::round(day * milliseconds) / milliseconds)
+               : value;
   }
 
   std::string name_;
