@@ -39,13 +39,17 @@ bool has_run_away(const Prior& prior, std::size_t place, double value) {
   return term.proper && std::abs(prior.cdf(place, value) - 0.5) > 0.5 - tail;
 }
 
-/// The name of the first such parameter, or null.
-const char* runaway(const Prior* prior, View<const double> parameters) {
-  if (prior == nullptr || prior->terms().size() != parameters.size()) return nullptr;
-  for (std::size_t k = 0; k < parameters.size(); ++k) {
-    if (has_run_away(*prior, k, parameters[k])) return prior->terms()[k].name;
+/// A sentence on the first such parameter, or empty.
+std::string runaway(const Prior* prior, const std::vector<double>& values, const ModelInfo& info) {
+  const std::size_t count = values.size() - info.derived;
+  if (prior == nullptr || prior->terms().size() != count) return "";
+  for (std::size_t k = 0; k < count; ++k) {
+    if (!has_run_away(*prior, k, values[k])) continue;
+    return std::string("The parameter ") + prior->terms()[k].name +
+           " has run away, to where the arithmetic fails. Look for data that make the "
+           R"(likelihood unbounded, or give its prior a "lower" and an "upper" bound.)";
   }
-  return nullptr;
+  return "";
 }
 
 }  // namespace
@@ -77,7 +81,9 @@ void BoundModel::rethrow_from(const char* function, const Row& row) const {
   } catch (const std::bad_alloc&) {
     throw;
   } catch (const std::exception& error) {
-    throw ModelFault(describe(std::string(function) + " threw", row, false) + ": " + error.what());
+    const std::string cause = runaway(problem_.prior, values_, info_);
+    throw ModelFault(describe(std::string(function) + " threw", row, false) + ": " + error.what() +
+                     (cause.empty() ? "" : "\n" + cause));
   }
 }
 
@@ -165,16 +171,10 @@ std::string BoundModel::describe(const std::string& event, const Row& row, bool 
 }
 
 void BoundModel::fault(const std::string& function, const Row& row, bool or_before) const {
-  const std::string event = describe(function + " gave NaN or +infinity", row, or_before);
-  if (const char* name =
-          runaway(problem_.prior, {values_.data(), values_.size() - info_.derived})) {
-    throw ModelFault(event + ". The parameter " + name +
-                     " has run away, to where the arithmetic fails. Look for data that make the "
-                     R"(likelihood unbounded, or give its prior a "lower" and an "upper" bound.)");
-  }
-  throw ModelFault(
-      event +
-      ". This is a fault in the model: for what is impossible, a log-density is -infinity.");
+  std::string cause = runaway(problem_.prior, values_, info_);
+  if (cause.empty())
+    cause = "This is a fault in the model: for what is impossible, a log-density is -infinity.";
+  throw ModelFault(describe(function + " gave NaN or +infinity", row, or_before) + ". " + cause);
 }
 
 void BoundModel::fault(const std::string& density, const Row& row, const ConstBlock& states,
