@@ -16,16 +16,7 @@ foreach(level IN LISTS PLAIT_CPU_LEVELS)
   target_link_libraries(student-sweep.${level} PRIVATE gaussian-blocks.common.${level})
 endforeach()
 
-# These see only the frozen headers, and come with the manifests that their release would have made.
-foreach(kind model proposal resampling filter kernel sampler)
-  set(name frozen-${kind})
-  add_library(${name} MODULE fixtures/abi-1/${name}/${kind}.cpp)
-  target_include_directories(${name} PRIVATE fixtures/abi-1/include)
-  set_target_properties(${name} PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden
-                        LIBRARY_OUTPUT_DIRECTORY "${fixture_plugins}/${name}")
-  configure_file(fixtures/abi-1/${name}/plugin.json "${fixture_plugins}/${name}/plugin.json" COPYONLY)
-  set_property(GLOBAL APPEND PROPERTY PLAIT_PLUGIN_TARGETS ${name})
-endforeach()
+include(release/plugins.cmake)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")
@@ -44,8 +35,9 @@ target_link_libraries(plait_test_main PRIVATE doctest::doctest)
 
 # One program for each folder, and one CTest test for each case in it.
 get_property(plugin_targets GLOBAL PROPERTY PLAIT_PLUGIN_TARGETS)
-foreach(area sdk framework plugins cli)
+foreach(area sdk framework plugins cli release)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${area}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/release/programs/")
   add_executable(${area}_tests ${sources})
   plait_link_testing(${area}_tests)
   plait_unify_by_folder(${area}_tests)
@@ -57,6 +49,15 @@ foreach(area sdk framework plugins cli)
 endforeach()
 
 target_link_libraries(plugins_tests PRIVATE augmentation.common.${level} coupled-filters.common.${level})
+
+# The guard compiles this program afresh on each set of headers. Here it is compiled for the lint.
+add_executable(describe_abi EXCLUDE_FROM_ALL release/programs/describe_abi.cpp)
+target_include_directories(describe_abi PRIVATE "${PROJECT_SOURCE_DIR}")
+target_link_libraries(describe_abi PRIVATE Plait::sdk)
+set(libraries "$<FILTER:$<TARGET_PROPERTY:plait_sdk,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,/sdk/include$>")
+target_compile_definitions(release_tests PRIVATE PLAIT_COMPILER="${CMAKE_CXX_COMPILER}"
+  "PLAIT_LIBRARY_INCLUDES=\"-idirafter $<JOIN:${libraries}, -idirafter >\"")
+add_dependencies(release_tests ${rebuilt_plugins})
 
 # The tests replay the corpus. The entry is unused there, but is then compiled and linted too.
 target_sources(framework_tests PRIVATE fuzz/main.cpp fuzz/targets.cpp)

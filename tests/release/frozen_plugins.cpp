@@ -1,7 +1,7 @@
 // The plugins of tests/fixtures/abi-1, in today's host.
 #include <doctest/doctest.h>
 
-#include "tests/support/rig.hpp"
+#include "tests/support/problems.hpp"
 
 namespace plait::test {
 
@@ -25,6 +25,17 @@ TEST_CASE("plugins built against ABI 1 give the exact posterior, alone and besid
     CHECK_EVIDENCE(evidence);
   }
   CHECK(resumes_exactly(rig, "frozen-sampler"));
+}
+
+TEST_CASE("scalar maths built on release 0.1's headers alone gives the exact posterior") {
+  std::string job = unknown_toy;
+  job.replace(job.find("toy-gaussian"), std::string("toy-gaussian").size(), "frozen-scalar-model");
+  const Rig rig(job, short_series);
+  for (const std::string sampler : {"pmmh", "particle-gibbs"}) {
+    CHECK_EVIDENCE(UnknownGaussianAnswer().check(
+        rig.run(R"({"filter": "auxiliary", "particles": 3, "plugin": ")" + sampler + "\"}",
+                {.draws = 20000})));
+  }
 }
 
 }  // namespace plait::test
