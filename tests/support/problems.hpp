@@ -39,6 +39,12 @@ inline constexpr const char* unknown_toy = R"({"model": "toy-gaussian", "paramet
     "rho": {"prior": "uniform", "lower": -1, "upper": 1},
     "sd": {"prior": "uniform", "lower": 0.5, "upper": 2}}})";
 
+inline constexpr const char* conjugate_volatility =
+    R"({"model": "stochastic-volatility", "parameters": {
+    "phi": {"prior": "beta", "a": 5, "b": 2, "lower": -1, "upper": 1},
+    "sigma": {"prior": "inverse-gamma", "shape": 4, "scale": 3, "on": "square"},
+    "beta": {"prior": "gamma", "shape": 3, "rate": 2, "on": "precision"}}})";
+
 /// A walk seen through a narrow window, so that a filter often loses every particle.
 inline constexpr const char* window_walk = R"({"model": {"plugin": "faulty", "fault": "window"},
     "parameters": {"step": {"prior": "uniform", "lower": 0, "upper": 2, "init": 1}}})";

@@ -28,6 +28,22 @@ class IgnoresTheData final : public Implements<Kernel> {
 
 }  // namespace
 
+TEST_CASE("every kernel leaves the joint law of parameters and path invariant") {
+  Rig volatility(conjugate_volatility, short_series);
+  Rig gaussian(unknown_gaussian, short_series);
+  const std::vector<std::string> names = plugin_names("kernel");
+  REQUIRE(names.size() >= 15);
+  for (const std::string& name : names) {
+    CAPTURE(name);
+    std::string spec = R"({"plugin": ")" + name + R"(", "particles": 2})";
+    const auto fits = [&](Rig& rig) {
+      return input_error([&] { rig.make<Kernel>(spec); }) == "no error";
+    };
+    if (!fits(volatility) && !fits(gaussian)) spec = name;
+    CHECK_EVIDENCE(check_cycle(fits(volatility) ? volatility : gaussian, {spec}, 4000));
+  }
+}
+
 TEST_CASE("particle Gibbs leaves the joint law of parameters and path invariant") {
   for (const char* job : {unknown_gaussian, unknown_volatility}) {
     Rig rig(job, short_series);

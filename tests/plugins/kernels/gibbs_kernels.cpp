@@ -8,11 +8,6 @@
 namespace plait::test {
 namespace {
 
-constexpr const char* conjugate_volatility = R"({"model": "stochastic-volatility", "parameters": {
-    "phi": {"prior": "beta", "a": 5, "b": 2, "lower": -1, "upper": 1},
-    "sigma": {"prior": "inverse-gamma", "shape": 4, "scale": 3, "on": "square"},
-    "beta": {"prior": "gamma", "shape": 3, "rate": 2, "on": "precision"}}})";
-
 /// States so wide that a Taylor expansion is poor, and the acceptance ratio matters.
 constexpr const char* wild_volatility = R"({"model": "stochastic-volatility",
     "parameters": {"phi": 0.6, "sigma": 2, "beta": 0.8}})";
