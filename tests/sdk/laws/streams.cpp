@@ -42,16 +42,16 @@ Tile draws_in_step(Streams& random, const Tile& level) {
 std::size_t swayed_by_neighbours(Simulation simulate, std::size_t count) {
   Random source = random_for("neighbours");
   std::array<double, Tile::capacity> keys;
-  std::array<double, Tile::capacity> levels;
-  levels.fill(not_a_number);
+  std::array<double, Tile::capacity> starts;
+  starts.fill(not_a_number);
   for (double& key : keys) key = source.normal();
-  for (std::size_t i = 0; i < count; ++i) levels[i] = std::exp(1 + 4 * source.normal());
+  for (std::size_t i = 0; i < count; ++i) starts[i] = std::exp(1 + 4 * source.normal());
   Streams together(keys.data(), count);
-  const Tile drawn = simulate(together, Tile::load(levels.data(), count));
+  const Tile drawn = simulate(together, Tile::load(starts.data(), count));
   std::size_t swayed = 0;
   for (std::size_t i = 0; i < count; ++i) {
     Streams alone(&keys[i], 1);
-    swayed += simulate(alone, levels[i])[0] == drawn[i] ? 0 : 1;
+    swayed += simulate(alone, starts[i])[0] == drawn[i] ? 0 : 1;
   }
   return swayed;
 }
