@@ -32,8 +32,8 @@ namespace plait {
 /// function that it needs is missing or misspelt, the plugin does not compile.
 template <template <class> class Maths, class... Capabilities>
 class ScalarModel final
-    : public Implements<Model, detail::Adapted<ScalarModel<Maths, Capabilities...>,
-                                               detail::ScalarRunner<Maths>, Capabilities>...> {
+    : public detail::ModelOnLanes<detail::Adapted<ScalarModel<Maths, Capabilities...>,
+                                                  detail::ScalarRunner<Maths>, Capabilities>...> {
   using Runner = detail::ScalarRunner<Maths>;
 
  public:

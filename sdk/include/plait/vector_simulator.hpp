@@ -41,8 +41,8 @@ Tile normal_cdf(const A& a) {
 /// `PathDensity` and `LookAhead`.
 template <template <class> class Maths, class... Capabilities>
 class VectorSimulator final
-    : public Implements<Model, detail::Adapted<VectorSimulator<Maths, Capabilities...>,
-                                               detail::ScalarRunner<Maths>, Capabilities>...> {
+    : public detail::ModelOnLanes<detail::Adapted<VectorSimulator<Maths, Capabilities...>,
+                                                  detail::ScalarRunner<Maths>, Capabilities>...> {
   using Runner = detail::ScalarRunner<Maths>;
   using State = Components<Tile, Runner::states>;
 

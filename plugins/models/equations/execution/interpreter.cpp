@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "execution/data_checks.hpp"
+#include "plait/abi/draft/divisible_blocks.hpp"
 #include "plait/toolkit/buffers.hpp"
 
 namespace plait::equations {
@@ -48,6 +49,7 @@ Interpreter::Interpreter(std::unique_ptr<const LoadedModel> model, Context& cont
 }
 
 const void* Interpreter::extension(const char* wanted) const noexcept {
+  if (std::string_view(wanted) == DivisibleBlocks::id) return DivisibleBlocks::promise();
   return obstacle(wanted) == nullptr ? Implements::extension(wanted) : nullptr;
 }
 

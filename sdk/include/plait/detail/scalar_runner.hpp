@@ -4,10 +4,11 @@
 #include <array>
 #include <utility>
 
+#include "plait/abi/draft/divisible_blocks.hpp"
 #include "plait/abi/random.hpp"
 #include "plait/counters.hpp"
 #include "plait/math/pack.hpp"
-#include "plait/options.hpp"
+#include "plait/plugin.hpp"
 
 namespace plait {
 
@@ -57,6 +58,16 @@ template <class Simulator>
 struct ForAnyNumber {
   template <class Real>
   using Maths = Simulator;
+};
+
+/// A model whose particles are lanes, which know nothing of each other.
+template <class... Extensions>
+class ModelOnLanes : public Implements<Model, Extensions...> {
+ public:
+  const void* extension(const char* wanted) const noexcept override {
+    if (std::string_view(wanted) == DivisibleBlocks::id) return DivisibleBlocks::promise();
+    return Implements<Model, Extensions...>::extension(wanted);
+  }
 };
 
 struct NoSettings {

@@ -18,20 +18,23 @@ class Chunks {
 
   static std::size_t count(std::size_t particles) { return (particles + size - 1) / size; }
 
-  /// Calls `task(first, count)` for each chunk.
+  bool has_threads() const { return parallel_ != nullptr; }
+
+  /// Calls `task(first, count)` for each chunk, or else for parts of the size given.
   template <class Task>
-  void each(std::size_t particles, const Task& task) const {
+  void each(std::size_t particles, const Task& task, std::size_t part = size) const {
+    const std::size_t parts = (particles + part - 1) / part;
     const auto chunk = [&](std::size_t index) {
-      task(index * size, std::min(size, particles - index * size));
+      task(index * part, std::min(part, particles - index * part));
     };
-    if (parallel_ == nullptr || particles <= size) {
-      for (std::size_t index = 0; index < count(particles); ++index) chunk(index);
+    if (parallel_ == nullptr || parts <= 1) {
+      for (std::size_t index = 0; index < parts; ++index) chunk(index);
       return;
     }
     const auto call = [](const void* state, std::size_t index) {
       (*static_cast<decltype(&chunk)>(state))(index);
     };
-    parallel_->run(count(particles), call, &chunk);
+    parallel_->run(parts, call, &chunk);
   }
 
  private:

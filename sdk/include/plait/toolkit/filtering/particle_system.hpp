@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "plait/toolkit/filtering/backward_weights.hpp"
 #include "plait/toolkit/history.hpp"
 #include "plait/toolkit/importance.hpp"
@@ -69,11 +71,23 @@ class ParticleSystem {
   };
 
   void propagate_chunk(const Row& row, const Propagation& how, std::size_t begin, std::size_t end);
+  void propagate_timed(const Row& row, const Propagation& how, std::size_t count);
+  std::size_t part_to_share(const Row& row, std::size_t count) const;
+  ConstBlock draw_all_noise(const Row& row, Random& random, std::size_t count);
+  /// The particles from `first`, as many as `room` has, which takes their parents.
+  void propagate_tile(const Row& row, const Propagation& how, std::size_t first, const Block& room,
+                      const ConstBlock& noise);
 
   Chunks chunks_;
   std::size_t tile_size_;
   std::vector<Tile> tiles_;
   BackwardWeights backward_;
+
+  bool divisible_;
+  Buffer<> all_noise_;
+  std::size_t rows_done_ = 0;
+  /// The seconds that a particle took on the last two rows that were timed.
+  std::array<double, 2> costs_{};
 };
 
 }  // namespace plait
