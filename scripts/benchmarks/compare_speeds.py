@@ -82,6 +82,11 @@ def measles() -> None:
     print(output_of(BENCHMARKS, "--benchmark_filter=measles_over_textbook|tile_over_single"))
 
 
+def equations() -> None:
+    """Models written as text, over the same models in C++; and the time to load a large one."""
+    print(output_of(BENCHMARKS, "--benchmark_filter=^text_"))
+
+
 def posterior() -> None:
     """The default sampler on one thread, warm-up and files included, under three seeds."""
     for seed in (1, 2, 3):
@@ -128,16 +133,17 @@ def start() -> None:
 
 def algorithms() -> None:
     """The cost of each algorithm over that of its baseline."""
-    print(output_of(BENCHMARKS, "--benchmark_filter=-(bootstrap|measles)_over_text|tile_over"))
+    others = "(bootstrap|measles)_over_text|tile_over|^text_"
+    print(output_of(BENCHMARKS, f"--benchmark_filter=-{others}"))
 
 
 def main() -> None:
-    every = (filters, measles, posterior, threads, start, algorithms)
+    every = (filters, measles, equations, posterior, threads, start, algorithms)
     parts = {part.__name__: part for part in every}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Known: {', '.join(parts)}")
     for name in sys.argv[1:] or parts:
-        subject = name if name == "measles" else f"{name}, on {DATA.name}"
+        subject = name if name in ("measles", "equations") else f"{name}, on {DATA.name}"
         print(f"\n## {subject}\n{parts[name].__doc__}\n", flush=True)
         parts[name]()
 
