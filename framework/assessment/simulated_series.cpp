@@ -30,10 +30,10 @@ std::vector<double> series_from(CheckingFilter& checking, View<const Row> rows,
 
 std::vector<std::vector<double>> simulate_series(const PreparedJob& prepared,
                                                  const ParameterSample& sample, std::size_t rows,
-                                                 std::size_t particles) {
-  constexpr std::size_t count = 3;
+                                                 std::size_t particles, std::size_t count) {
   constexpr std::size_t early_rows = 50;
   CheckingFilter checking(prepared, early_rows);
+  if (checking.filter() == nullptr) return {};
   Filter& filter = *checking.filter();
   if (filter.refusal(false, PathMethod::trace) != nullptr) return {};
   filter.suggest_particles(particles);

@@ -61,6 +61,7 @@ Command simulate_command();
 Command summary_command();
 Command check_command();
 Command forecast_command();
+Command replicate_command();
 Command new_command();
 
 }  // namespace plait::host

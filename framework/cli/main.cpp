@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "framework/cli/command.hpp"
+#include "framework/registry/loader.hpp"
 #include "framework/support/text.hpp"
 #include "plait/abi/interface.hpp"
 
@@ -18,14 +19,15 @@ void print_help(std::FILE* stream, const std::vector<Command>& commands) {
     fmt::print(stream, "  {:<{}}  {}\n", command.usage(), width, command.summary);
   }
   fmt::print(stream,
-             "  plait --help | --version\n\n`plait COMMAND --help` shows a command's options.\n");
+             "  plait --help | --version | --prefix\n\n`plait COMMAND --help` shows a command's "
+             "options.\n");
 }
 
 ExitStatus dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {run_command(),      resume_command(),  summary_command(),
-                                         report_command(),   compare_command(), simulate_command(),
-                                         forecast_command(), check_command(),   new_command(),
-                                         list_command(),     describe_command()};
+  const std::vector<Command> commands = {
+      run_command(),     resume_command(),   summary_command(),  report_command(),
+      compare_command(), simulate_command(), forecast_command(), replicate_command(),
+      check_command(),   new_command(),      list_command(),     describe_command()};
   if (words.empty()) {
     print_help(stderr, commands);
     return ExitStatus::bad_input;
@@ -36,6 +38,10 @@ ExitStatus dispatch(const std::vector<std::string>& words) {
   }
   if (words[0] == "--version") {
     fmt::print("plait {} (plugin ABI {})\n", PLAIT_VERSION, abi_version);
+    return ExitStatus::done;
+  }
+  if (words[0] == "--prefix") {
+    fmt::print("{}\n", install_prefix().string());
     return ExitStatus::done;
   }
   std::vector<std::string> names;

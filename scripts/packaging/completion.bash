@@ -13,7 +13,7 @@ _plait_models() {
 _plait() {
   local program=$1 word=$2 before=$3 command=${COMP_WORDS[1]} choices=""
   if [ "$COMP_CWORD" -eq 1 ]; then
-    choices="--help --version $("$program" --help | awk '/^  plait [a-z]/ {print $2}')"
+    choices="--help --version --prefix $("$program" --help | awk '/^  plait [a-z]/ {print $2}')"
   elif [[ $word == -* ]]; then
     choices=$("$program" "$command" --help 2>/dev/null | grep -oE '^  (-h \[ )?--[a-z-]+' | grep -oE -- '--[a-z-]+')
   elif [ "$before" = --sampler ]; then
