@@ -5,6 +5,7 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <cstdlib>
 
 namespace plait::host {
 namespace {
@@ -27,7 +28,8 @@ std::string progress_line(double fraction, double seconds_elapsed) {
 
 void show(const std::stop_token& token, const RunControl& control) {
   using Seconds = std::chrono::duration<double>;
-  const bool terminal = isatty(STDERR_FILENO) != 0;
+  // A program that shows the line itself, as in a notebook, asks for it through a pipe.
+  const bool terminal = isatty(STDERR_FILENO) != 0 || std::getenv("PLAIT_LIVE_PROGRESS") != nullptr;
   const auto began = std::chrono::steady_clock::now();
   std::mutex mutex;
   std::unique_lock lock(mutex);

@@ -48,9 +48,14 @@ std::string sampler_name(const PreparedJob& prepared) {
   return prepared.resolved()["sampler"]["plugin"];
 }
 
-std::string saved_job(const PreparedJob& prepared) {
+std::string saved_job(const PreparedJob& prepared, const fs::path& folder) {
   Json job = prepared.resolved();
   if (!prepared.series().content().unsaved.empty()) job["data"]["file"] = piped_data_file;
+  std::error_code absent;
+  if (const auto& table = prepared.series().source().covariate_file;
+      table && fs::equivalent(table->file.parent_path(), folder, absent)) {
+    job["data"]["covariates"]["file"] = path_as_text(table->file.filename());
+  }
   return to_text(job);
 }
 

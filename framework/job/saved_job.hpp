@@ -12,8 +12,9 @@ inline constexpr const char* piped_data_file = "input.txt";
 /// Throws `InputError`.
 JobFile open_job(const Registry& registry, const fs::path& file);
 
-/// The job with every default filled in.
-std::string saved_job(const PreparedJob& prepared);
+/// The job with every default filled in. A table of covariates that lies in the run's folder is
+/// named from there, so that the folder can be moved.
+std::string saved_job(const PreparedJob& prepared, const fs::path& folder = {});
 
 /// The first key whose change alters the draws, or empty. The number of draws and the place of the
 /// data may differ. Throws `InputError` if either is not a JSON object.

@@ -92,7 +92,7 @@ void check_job(const Registry& registry, const JobFile& job, const RunOptions& o
 RunOutcome run_job(const Registry& registry, const JobFile& job, const RunOptions& options,
                    RunControl& control) {
   ReadyRun ready(registry, job, options);
-  const std::string text = saved_job(ready.prepared());
+  const std::string text = saved_job(ready.prepared(), options.folder);
   const RunFolder held =
       RunFolder::begin(options.folder, options.force, ready.prepared().series(), text);
   for (const char* name : {piped_data_file, "job.json", ".", ".."})
