@@ -10,7 +10,7 @@ find_package(ZLIB REQUIRED)
 find_library(PLAIT_ZIP_LIBRARY zip REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/(cli/main|library/host|cluster/mpi_ranks).cpp$")
+list(FILTER sources EXCLUDE REGEX "/(cli/main|library/[a-z_]+|cluster/mpi_ranks).cpp$")
 file(RELATIVE_PATH plugins_from_bin "/${CMAKE_INSTALL_BINDIR}" "/${PLAIT_PLUGIN_DESTINATION}")
 
 # The host is built for any CPU, so that it can say when a plugin is not.
@@ -35,8 +35,8 @@ set_target_properties(plait PROPERTIES RUNTIME_OUTPUT_DIRECTORY
                                        "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_BINDIR}")
 install(TARGETS plait)
 
-# The host as a library. It exports only what plait/host.hpp declares.
-add_library(plait_host SHARED library/host.cpp)
+# The host as a library. It exports only what plait/host.hpp and plait/likelihood.h declare.
+add_library(plait_host SHARED library/host.cpp library/likelihood.cpp)
 add_library(Plait::host ALIAS plait_host)
 target_link_libraries(plait_host PUBLIC Plait::sdk PRIVATE plait_framework)
 target_link_options(plait_host PRIVATE "LINKER:--exclude-libs=ALL" "LINKER:--no-undefined")
