@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "plait/abi/model.hpp"
+#include "plait/abi/prior.hpp"
+#include "plait/options.hpp"
+#include "plait/toolkit/buffers.hpp"
+
+namespace plait {
+
+/// The unbounded scale on which a search moves: a logit between two bounds, a log beyond one, and
+/// in a simplex the log of each share over the last. Unlike `Prior::constrain`, it maps a whole
+/// swarm at once, and every position gives parameters inside their ranges.
+class Coordinates {
+ public:
+  explicit Coordinates(const Problem& problem);
+
+  std::size_t dimension() const { return terms_of_.size(); }
+  std::size_t parameter_count() const { return terms_.size(); }
+  const PriorTerm& term(std::size_t coordinate) const { return terms_[terms_of_[coordinate]]; }
+
+  /// Whether the coordinate is a log or a logit, on which a step of 1 is always a large one.
+  bool is_transformed(std::size_t coordinate) const;
+
+  /// A large step from `position`: the prior's spread, unless that is vague.
+  std::vector<double> scales(View<const double> position) const;
+
+  /// The coordinates that "rate" or "rate[2]" means, of which a fixed parameter has none. Throws an
+  /// `InputError` at `option` if the model has no such parameter.
+  std::vector<std::size_t> named(const std::string& name, const Options& option) const;
+
+  /// Writes the first `parameter_count()` components of `parameters`.
+  void constrain(const ConstBlock& positions, const Block& parameters) const;
+  std::vector<double> constrain(View<const double> position) const;
+  std::vector<double> unconstrain(View<const double> parameters) const;
+
+ private:
+  const Prior& prior_;
+  View<const PriorTerm> terms_;
+  std::vector<std::size_t> terms_of_;                ///< For each coordinate.
+  std::vector<std::size_t> scalars_;                 ///< The free terms outside any simplex.
+  std::vector<std::vector<std::size_t>> simplexes_;  ///< The free terms of each.
+};
+
+}  // namespace plait

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+
+#include "coordinates.hpp"
+#include "plait/abi/archive.hpp"
+#include "plait/abi/filter.hpp"
+
+namespace plait {
+
+/// A way up the likelihood from one start, on the scale of `Coordinates`.
+class Search {
+ public:
+  struct Place {
+    std::vector<double> position;
+    double log_likelihood = -infinity;
+  };
+
+  Search() = default;
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
+  virtual ~Search() = default;
+
+  /// The model must allow the parameters, though the data may be impossible under them.
+  virtual void start(const Place& first, Random& random) = 0;
+  /// Replaces `place`, which is that of the last call or of the start.
+  virtual void improve(Place& place, std::size_t iteration, Random& random) = 0;
+  virtual void checkpoint(Archive& archive) = 0;
+};
+
+std::unique_ptr<Search> make_iterated_filtering(Context& context, const Coordinates& coordinates);
+
+/// `filter` is exact.
+std::unique_ptr<Search> make_quasi_newton(Filter& filter, const Coordinates& coordinates);
+
+}  // namespace plait

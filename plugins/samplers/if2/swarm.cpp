@@ -1,0 +1,176 @@
+#include "swarm.hpp"
+
+#include <numeric>
+
+#include "plait/checkpoint.hpp"
+#include "plait/toolkit/noise.hpp"
+
+namespace plait {
+namespace {
+
+/// A row for each particle.
+auto as_matrix(const Block& block) {
+  return Eigen::Map<Eigen::MatrixXd, Eigen::Unaligned, Eigen::OuterStride<>>(
+      block.data, static_cast<Eigen::Index>(block.count),
+      static_cast<Eigen::Index>(block.components),
+      Eigen::OuterStride<>(static_cast<Eigen::Index>(block.stride)));
+}
+
+}  // namespace
+
+Swarm::Swarm(const Context& context, const Coordinates& coordinates)
+    : coordinates_(coordinates), model_(context.problem()), chunks_(context) {}
+
+void Swarm::allocate(std::size_t count) {
+  const std::size_t dimension = coordinates_.dimension();
+  const std::size_t values = coordinates_.parameter_count() + model_.model().info().derived;
+  const Block all = room_.block(2 * dimension + values + 2 * model_.dimension() + 1, count);
+  std::fill(all.data, all[all.components], 0.0);
+  std::size_t taken = 0;
+  const auto take = [&](std::size_t components) {
+    return Block{all[std::exchange(taken, taken + components)], components, count, all.stride};
+  };
+  positions_ = take(dimension);
+  perturbed_ = take(dimension);
+  values_ = take(values);
+  previous_ = take(model_.dimension());
+  states_ = take(model_.dimension());
+  log_weights_ = take(1);
+  scratch_.resize((count + part_size - 1) / part_size, {.entry = std::vector<double>(values)});
+  founders_.resize(count);
+  earlier_founders_.resize(count);
+}
+
+void Swarm::gather_at(View<const double> position, std::size_t count) {
+  allocate(count);
+  broadcast(position.data(), positions_);
+}
+
+void Swarm::resize(std::size_t count) {
+  const Eigen::MatrixXd before = as_matrix(positions_);
+  const std::size_t earlier = size();
+  allocate(count);
+  for (std::size_t i = 0; i < count; ++i)
+    as_matrix(positions_).row(i) = before.row(i * earlier / count);
+}
+
+Swarm::Moments Swarm::moments() const {
+  const Eigen::VectorXd mean = as_matrix(positions_).colwise().mean();
+  const Eigen::MatrixXd centred = as_matrix(positions_).rowwise() - mean.transpose();
+  return {mean, centred.transpose().lazyProduct(centred) / static_cast<double>(size())};
+}
+
+// Ionides, Nguyen, Atchadé, Stoev and King (2015): the inner loop of algorithm IF2.
+Swarm::Outcome Swarm::filter(const RandomWalk& walk, Random& random) {
+  Outcome outcome = {.mean_on_way = Eigen::VectorXd::Zero(walk.first_row.rows())};
+  std::iota(founders_.begin(), founders_.end(), 0);
+  for (const Row& row : model_.rows()) {
+    advance(row, row.index == 0 ? walk.first_row : walk.later_rows, random);
+    const double term = row.observed ? weigh(row) : 0;
+    outcome.log_likelihood += term;
+    // A row that no particle can explain is passed over, so that the other rows may still guide.
+    resample(row.observed && term > -infinity, random);
+    outcome.mean_on_way += as_matrix(positions_).colwise().mean().transpose();
+  }
+  outcome.mean_on_way /= static_cast<double>(model_.rows().size());
+  outcome.kinship = kinship();
+  return outcome;
+}
+
+/// Each part has a stream of its own, so the threads that share them change no draw.
+void Swarm::advance(const Row& row, const Eigen::MatrixXd& root, Random& random) {
+  const std::uint64_t key = random();
+  const Model& model = model_.model();
+  const auto advance_part = [&](std::size_t first, std::size_t count) {
+    Random own = {key, first};
+    const auto steps = static_cast<std::size_t>(root.cols());
+    const Block all = scratch_[first / part_size].noise.block(steps + model_.noise(row), count);
+    fill_normal(own, all);
+    perturb(first, root, all);
+    const Parameters parameters = {values_.data + first, values_.stride};
+    const ConstBlock noise = {all[steps], model_.noise(row), count, all.stride};
+    const Block states = states_.slice(first, count);
+    if (row.index == 0) {
+      model.initial(parameters, row, noise, states);
+    } else {
+      model.transition(parameters, row, previous_.slice(first, count), noise, states);
+    }
+    if (row.observed)
+      model.observation_log_density(parameters, row, states, log_weights_.data + first);
+  };
+  chunks_.each(size(), advance_part, part_size);
+}
+
+/// A particle refuses a step to parameters that the model does not allow.
+void Swarm::perturb(std::size_t first, const Eigen::MatrixXd& root, const ConstBlock& noise) {
+  const std::size_t count = noise.count;
+  const Block perturbed = perturbed_.slice(first, count);
+  as_matrix(perturbed) = as_matrix(positions_.slice(first, count));
+  for (Eigen::Index k = 0; k < root.rows(); ++k) {
+    for (Eigen::Index j = 0; j < root.cols(); ++j) {
+      if (root(k, j) != 0) add({perturbed[k], count}, noise[j], root(k, j));
+    }
+  }
+  coordinates_.constrain(perturbed, values_.slice(first, count));
+  std::vector<double>& entry = scratch_[first / part_size].entry;
+  for (std::size_t i = first; i < first + count; ++i) {
+    if (derive(i, entry)) continue;
+    copy_particle(positions_, i, perturbed_, i);
+    const Eigen::VectorXd position = as_matrix(positions_).row(i);
+    std::ranges::copy(coordinates_.constrain(position), entry.begin());
+    set_particle(values_, i, entry.data());
+    derive(i, entry);
+  }
+  for (std::size_t i = count; i < padded(count); ++i)
+    copy_particle(values_, first, values_, first + i);
+}
+
+bool Swarm::derive(std::size_t particle, std::vector<double>& entry) const {
+  const std::size_t given = coordinates_.parameter_count();
+  for (std::size_t k = 0; k < given; ++k) entry[k] = values_[k][particle];
+  const bool allowed = model_.model().derive(entry);
+  for (std::size_t k = given; k < entry.size(); ++k) values_[k][particle] = entry[k];
+  return allowed;
+}
+
+double Swarm::weigh(const Row& row) {
+  const View<double> logs = {log_weights_.data, size()};
+  const double log_mean = weights_.assign_logs(states_, logs.data());
+  if (!std::isnan(log_mean)) return log_mean;
+  std::vector<double>& entry = scratch_[0].entry;
+  get_particle(values_, (std::ranges::find_if(logs, is_fault) - logs.begin()) % size(),
+               entry.data());
+  model_.bind({entry.data(), coordinates_.parameter_count()});
+  model_.fault("observation_log_density", row, states_, /*or_before=*/true);
+}
+
+void Swarm::resample(bool by_weight, Random& random) {
+  if (!by_weight) {
+    std::swap(positions_, perturbed_);
+    std::swap(previous_, states_);
+    return;
+  }
+  const View<Index> ancestors = ancestors_.take(size());
+  selector_.systematic(weights_, random.uniform(), ancestors);
+  gather(perturbed_, ancestors.data(), positions_);
+  gather(states_, ancestors.data(), previous_);
+  std::swap(founders_, earlier_founders_);
+  for (std::size_t i = 0; i < size(); ++i) founders_[i] = earlier_founders_[ancestors[i]];
+}
+
+double Swarm::kinship() const {
+  std::vector<double> shares(size());
+  for (const Index founder : founders_) shares[founder] += 1 / static_cast<double>(size());
+  return std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
+}
+
+void Swarm::checkpoint(Archive& archive) {
+  const std::size_t dimension = coordinates_.dimension();
+  std::vector<double> positions(size() * dimension);
+  for (std::size_t i = 0; i < size(); ++i) get_particle(positions_, i, &positions[i * dimension]);
+  exchange(archive, "positions", positions);
+  if (positions.size() != size() * dimension) allocate(positions.size() / dimension);
+  for (std::size_t i = 0; i < size(); ++i) set_particle(positions_, i, &positions[i * dimension]);
+}
+
+}  // namespace plait

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "coordinates.hpp"
+#include "plait/abi/archive.hpp"
+#include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/selection.hpp"
+#include "plait/toolkit/weights.hpp"
+
+namespace plait {
+
+/// The perturbations of one iteration. Each is the matrix times a vector of standard normals.
+struct RandomWalk {
+  Eigen::MatrixXd first_row;
+  Eigen::MatrixXd later_rows;
+};
+
+/// Particles that each have parameters of their own, which they keep from one pass to the next.
+class Swarm {
+ public:
+  struct Moments {
+    Eigen::VectorXd mean;
+    Eigen::MatrixXd covariance;
+  };
+
+  struct Outcome {
+    double log_likelihood = 0;    ///< Of the model whose parameters wander.
+    Eigen::VectorXd mean_on_way;  ///< The swarm's mean, averaged over the rows.
+    /// The chance that two particles descend from the same one at the start of the pass.
+    double kinship = 0;
+  };
+
+  Swarm(const Context& context, const Coordinates& coordinates);
+
+  /// Puts every particle at a position that the model allows.
+  void gather_at(View<const double> position, std::size_t count);
+  /// Repeats particles evenly, to make up the count.
+  void resize(std::size_t count);
+  std::size_t size() const { return positions_.count; }
+  Moments moments() const;
+
+  /// One pass of a bootstrap filter, with the parameters perturbed before each row.
+  Outcome filter(const RandomWalk& walk, Random& random);
+
+  void checkpoint(Archive& archive);
+
+ private:
+  /// What one thread needs for a part of the swarm.
+  struct Scratch {
+    Buffer<> noise;
+    std::vector<double> entry;  ///< One particle's parameters and derived values.
+  };
+
+  static constexpr std::size_t part_size = 512;
+
+  void allocate(std::size_t count);
+  void advance(const Row& row, const Eigen::MatrixXd& root, Random& random);
+  void perturb(std::size_t first, const Eigen::MatrixXd& root, const ConstBlock& noise);
+  bool derive(std::size_t particle, std::vector<double>& entry) const;
+  double weigh(const Row& row);
+  void resample(bool by_weight, Random& random);
+  double kinship() const;
+
+  const Coordinates& coordinates_;
+  BoundModel model_;
+  Chunks chunks_;
+  std::vector<Scratch> scratch_;
+  Block positions_, perturbed_, values_, previous_, states_, log_weights_;
+  std::vector<Index> founders_;  ///< Each particle's ancestor at the start of the pass.
+  std::vector<Index> earlier_founders_;
+  Weights weights_;
+  Selector selector_;
+  Buffer<> room_;
+  Buffer<Index> ancestors_;
+};
+
+}  // namespace plait
