@@ -74,14 +74,14 @@ void make_checks(const PreparedJob& prepared, const Plan& plan, Outputs& outputs
   Messages& messages = outputs.summary.messages;
   const Data& data = prepared.series().data();
   const ParameterSample sample =
-      sample_parameters(prepared.prior(), outputs.draws, predicting_draws);
+      fitted_parameters(prepared.prior(), outputs.draws, outputs.summary, predicting_draws);
   const bool impossible = warn_of_impossible_results(prepared, outputs.draws, sample, messages);
   if (!plan.checks) return;
   if (std::ranges::none_of(data.rows, &Row::observed)) {
     messages.warn("Every observation is missing, so the results are those of the prior alone.");
   } else if (!plan.replicates && prepared.prior().dimension() > 0) {
     if (prepared.series().content().numeric) warn_of_constant_columns(data, messages);
-    check_priors(prepared, outputs.draws, outputs.summary);
+    if (!outputs.summary.search) check_priors(prepared, outputs.draws, outputs.summary);
   }
   if (sample.empty()) return;
   check_first_state(prepared, sample, outputs.states, messages);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "framework/maximum/end_points.hpp"
+
 namespace plait::host {
 
 ParameterSample sample_parameters(const Prior& prior, const Draws& draws, std::size_t most) {
@@ -48,6 +50,13 @@ ParameterSample starting_parameters(const PreparedJob& prepared) {
 Random check_stream(const PreparedJob& prepared, Use use, std::size_t number) {
   // A chain's keys have four parts.
   return {prepared.seed(), static_cast<std::uint64_t>(use), number};
+}
+
+ParameterSample fitted_parameters(const Prior& prior, const Draws& draws, const Summary& summary,
+                                  std::size_t most) {
+  if (!summary.search) return sample_parameters(prior, draws, most);
+  if (!summary.search->maximum) return {};
+  return {all_parameters(prior, *summary.search->maximum)};
 }
 
 }  // namespace plait::host

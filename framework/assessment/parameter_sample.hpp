@@ -1,7 +1,7 @@
 #pragma once
 
 #include "framework/job/prepared_job.hpp"
-#include "framework/output/draws.hpp"
+#include "framework/output/summary.hpp"
 
 namespace plait::host {
 
@@ -12,6 +12,10 @@ using ParameterSample = std::vector<std::vector<double>>;
 /// its fixed value or its `init`; if none is among them, there is one value. It is empty if some
 /// parameter has no value at all.
 ParameterSample sample_parameters(const Prior& prior, const Draws& draws, std::size_t most);
+
+/// The same for a sample of a posterior. Of a search it gives the maximum, once that is known.
+ParameterSample fitted_parameters(const Prior& prior, const Draws& draws, const Summary& summary,
+                                  std::size_t most);
 
 /// A few values from which a sampler might start.
 ParameterSample starting_parameters(const PreparedJob& prepared);

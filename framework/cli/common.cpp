@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+
 #include "framework/job/saved_job.hpp"
+#include "framework/maximum/end_points.hpp"
 
 namespace plait::host {
 
@@ -28,9 +31,22 @@ Registry open_registry(const Arguments& arguments) {
   return registry;
 }
 
+std::string sampler_of(const JobFile& job) {
+  const Json sampler = job.json().value("sampler", Json());
+  const Json name = sampler.is_object() ? sampler.value("plugin", Json()) : sampler;
+  return name.is_string() ? name.get<std::string>() : "";
+}
+
 JobFile read_job(const Arguments& arguments, const Registry& registry, const std::string& sampler) {
   JobFile job = open_job(registry, arguments.text("JOB"));
+  const bool searched = is_search(registry, sampler_of(job));
   if (!sampler.empty()) job.set("sampler=" + sampler);
+  if (is_search(registry, sampler_of(job)) != searched) {
+    // The lengths of a chain and of a search count different things.
+    Json json = job.json();
+    for (const char* key : {"warmup", "draws", "thin"}) json.erase(key);
+    job = JobFile(to_text(json), job.folder());
+  }
   if (arguments.has("keep-paths")) job.set("keep_paths=true");
   if (arguments.has("data")) job.set_data_file(arguments.text("data"));
   for (const std::string& assignment : arguments.all("set")) job.set(assignment);
@@ -43,12 +59,16 @@ JobFile read_job(const Arguments& arguments, const Registry& registry, const std
 
 void print_warning(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
 
+void print_messages(const Messages& messages) {
+  if (!messages.notes.empty()) fmt::print("\n");
+  for (const auto& [name, text] : messages.notes) fmt::print("{}: {}\n", name, text);
+  static_cast<void>(std::fflush(stdout));
+  for (const std::string& warning : messages.warnings) print_warning(warning);
+}
+
 void print_summary(const Summary& summary) {
   fmt::print("{}", summary_table(summary));
-  if (!summary.messages.notes.empty()) fmt::print("\n");
-  for (const auto& [name, text] : summary.messages.notes) fmt::print("{}: {}\n", name, text);
-  static_cast<void>(std::fflush(stdout));
-  for (const std::string& warning : summary.messages.warnings) print_warning(warning);
+  print_messages(summary.messages);
 }
 
 }  // namespace plait::host

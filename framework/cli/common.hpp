@@ -20,9 +20,15 @@ Registry open_registry(const Arguments& arguments);
 JobFile read_job(const Arguments& arguments, const Registry& registry,
                  const std::string& sampler = "");
 
+/// Empty if the job leaves the choice to the defaults.
+std::string sampler_of(const JobFile& job);
+
 void print_warning(const std::string& message);
 
-/// The table and the notes on standard output, and the warnings on standard error.
+/// The notes on standard output, and the warnings on standard error.
+void print_messages(const Messages& messages);
+
+/// The table, and then the messages.
 void print_summary(const Summary& summary);
 
 }  // namespace plait::host

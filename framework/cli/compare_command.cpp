@@ -4,6 +4,7 @@
 
 #include "framework/cli/common.hpp"
 #include "framework/cli/watched_run.hpp"
+#include "framework/maximum/end_points.hpp"
 #include "framework/output/comparison.hpp"
 #include "framework/support/text.hpp"
 
@@ -31,13 +32,6 @@ std::vector<std::string> split_samplers(const std::string& list) {
   return samplers;
 }
 
-/// Empty if the job leaves the choice to the defaults.
-std::string sampler_of(const JobFile& job) {
-  const Json sampler = job.json().value("sampler", Json());
-  const Json name = sampler.is_object() ? sampler.value("plugin", Json()) : sampler;
-  return name.is_string() ? name.get<std::string>() : "";
-}
-
 struct Candidate {
   std::string name;
   JobFile job;
@@ -61,6 +55,11 @@ std::vector<Candidate> prepare(const Arguments& arguments, const Registry& regis
   std::map<std::string, int> uses;
   for (const std::string& sampler : split_samplers(arguments.text("samplers"))) {
     JobFile job = sampler == sampler_of(given) ? given : read_job(arguments, registry, sampler);
+    if (is_search(registry, sampler_of(job))) {
+      fail_at("--samplers", fmt::format("\"{}\" searches for a maximum, and has no posterior to "
+                                        "compare. Use `plait run` for it.",
+                                        sampler_of(job)));
+    }
     job.set(fmt::format("seed={}", seed + entries.size()));
     std::string name = sampler_of(job).empty() ? "default" : sampler_of(job);
     if (const int use = ++uses[name]; use > 1) name += fmt::format("-{}", use);

@@ -11,10 +11,10 @@ namespace plait::host {
 namespace {
 
 std::vector<std::vector<double>> replicate_series(const PreparedJob& prepared, const Draws& draws,
-                                                  std::size_t count) {
+                                                  const Summary& summary, std::size_t count) {
   constexpr std::size_t particles = 1024;
   if (count == 0) return {};
-  const ParameterSample sample = sample_parameters(prepared.prior(), draws, count);
+  const ParameterSample sample = fitted_parameters(prepared.prior(), draws, summary, count);
   if (sample.empty() || find<ObservationSimulator>(*prepared.problem().model) == nullptr) {
     print_warning(sample.empty()
                       ? "There are no series, as the run has no draws of the parameters."
@@ -44,7 +44,8 @@ ExitStatus replicate(const Arguments& arguments) {
       most_values / std::max<std::size_t>(data.rows.size() * data.columns.size(), 100);
   if (count > most)
     throw InputError(fmt::format("--series may be at most {} for these data.", most));
-  const std::vector<std::vector<double>> series = replicate_series(prepared, draws, count);
+  const std::vector<std::vector<double>> series =
+      replicate_series(prepared, draws, read_summary(folder, {}), count);
 
   CsvWriter csv;
   csv.cells(std::array{"time", "observation", "observed"});

@@ -45,12 +45,12 @@ std::string speeds(const std::vector<Contender>& contenders) {
 }
 
 /// One variable under one sampler.
-struct Estimate {
+struct Sampled {
   const Contender* contender = nullptr;
   Diagnostics draws;
   Diagnostics distances;  ///< From the median. Unlike squares, they are not ruled by a few draws.
 
-  Estimate(const Contender& owner, std::size_t place)
+  Sampled(const Contender& owner, std::size_t place)
       : contender(&owner), draws(owner.outputs.summary.lines[place].diagnostics) {
     Chains folded = owner.outputs.draws.values[place];
     for (std::vector<double>& chain : folded) {
@@ -69,7 +69,7 @@ double gap(const Diagnostics& one, const Diagnostics& other) {
 
 class Agreement {
  public:
-  void add(const std::string& variable, const Estimate& one, const Estimate& other) {
+  void add(const std::string& variable, const Sampled& one, const Sampled& other) {
     tests_ += 2;
     if (!one.is_settled() || !other.is_settled()) {
       unsettled_ =
@@ -134,12 +134,12 @@ std::string compare_runs(const std::vector<Contender>& contenders) {
     for (const Variable& variable : first.outputs.draws.variables) {
       if (!variable.result || std::find(seen.begin(), seen.end(), variable) != seen.end()) continue;
       seen.push_back(variable);
-      std::vector<Estimate> estimates;
+      std::vector<Sampled> estimates;
       for (const Contender& contender : contenders) {
         const std::optional<std::size_t> place = place_of(contender, variable.name);
         if (!place) continue;
-        const Estimate estimate(contender, *place);
-        for (const Estimate& earlier : estimates) agreement.add(variable.name, earlier, estimate);
+        const Sampled estimate(contender, *place);
+        for (const Sampled& earlier : estimates) agreement.add(variable.name, earlier, estimate);
         const Diagnostics& each = estimates.emplace_back(estimate).draws;
         rows.push_back({estimates.size() == 1 ? variable.name : "", contender.name,
                         figure(each.mean, "{:.6g}"), figure(each.mcse_mean, "{:.2g}"),

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "framework/maximum/end_points.hpp"
 #include "framework/output/tables.hpp"
 
 namespace plait::host {
@@ -16,7 +17,10 @@ Outputs collect_outputs(const PreparedJob& prepared, const Plan& plan, RunResult
   outputs.last_states = last_states_table(results.chains, problem);
   results.chains.clear();
 
-  Summary& summary = outputs.summary = summarise(outputs.draws, plan.replicates);
+  const bool search = is_search(prepared.registry(), plan.sampler);
+  Summary& summary = outputs.summary = summarise(outputs.draws, plan.replicates || search);
+  summary.independent = plan.replicates;
+  if (search) summary.search = end_points(prepared.prior(), outputs.draws);
   summary.seconds = results.seconds;
   summary.complete = outputs.draws.rows() == plan.chains * plan.draws;
   for (const NamedValues& table : outputs.tables) summary.tables.push_back(table.name);

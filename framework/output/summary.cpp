@@ -91,10 +91,12 @@ std::string summary_json(const Summary& summary) {
                {"notes", Json::object()},
                {"warnings", summary.messages.warnings}};
   for (const auto& [variable, diagnostics] : summary.lines) {
+    if (!variable.result) json["diagnostic_columns"].push_back(variable.name);
+    if (summary.search) continue;
     for (const Field& field : fields)
       json["variables"][variable.name][field.name] = diagnostics.*field.value;
-    if (!variable.result) json["diagnostic_columns"].push_back(variable.name);
   }
+  if (summary.search) summary.search->add_to(json);
   for (const auto& [name, text] : summary.messages.notes) json["notes"][name] = text;
   return to_text(json);
 }
@@ -117,6 +119,7 @@ Summary read_summary(const fs::path& folder, const Draws& draws) {
     summary.seconds = stored.value("seconds", not_a_number);
     summary.independent = as_flag(stored.value("independent", Json(false)), "independent");
     summary.complete = as_flag(stored.value("complete", Json(true)), "complete");
+    summary.search = SearchResults::from_json(stored);
     summary.tables = as_texts(stored.value("tables", Json::array()), "tables");
     std::erase_if(summary.tables, [](const std::string& name) { return !is_table(name, 1, 1); });
   } catch (const std::exception& error) {
@@ -139,16 +142,19 @@ std::vector<std::vector<std::string>> summary_cells(const Summary& summary, bool
   for (const auto& [variable, diagnostics] : summary.lines) {
     if (variable.result != results) continue;
     rows.push_back({variable.name});
-    for (const Field& field : fields) {
-      const double value = diagnostics.*field.value;
-      rows.back().push_back(std::isnan(value) ? "-"
-                                              : fmt::format(fmt::runtime(field.format), value));
-    }
+    for (const Field& field : fields)
+      rows.back().push_back(figure_cell(diagnostics.*field.value, field.format));
   }
   return rows;
 }
 
 std::string summary_table(const Summary& summary) {
+  if (summary.search) {
+    constexpr std::size_t most_across = 8;
+    const SearchResults& search = *summary.search;
+    const bool wide = search.starts[0].names.size() > most_across;
+    return aligned(wide && search.maximum ? search.maximum->cells() : search.cells());
+  }
   const auto rows = summary_cells(summary, true);
   return aligned(rows.size() > 1 ? rows : summary_cells(summary, false));
 }

@@ -5,6 +5,7 @@
 
 #include "framework/job/plugin_factory.hpp"
 #include "framework/output/draws.hpp"
+#include "framework/output/maximum.hpp"
 
 namespace plait::host {
 
@@ -29,6 +30,8 @@ struct Summary {
   bool independent = false;  ///< Whether the rows are replicates, not a Markov chain.
   bool complete = true;
   std::vector<std::string> tables;  ///< The further CSV files, without their ending.
+  /// Of a search for a maximum. Its rows are no sample, so `lines` are neither shown nor written.
+  std::optional<SearchResults> search;
 };
 
 /// Diagnoses every variable. Unless the rows are `independent`, it warns of poor results.

@@ -38,8 +38,8 @@ std::size_t longest(const Chains& chains) {
   return length;
 }
 
-std::string trace(const std::string& name, const Chains& chains) {
-  const Values draws = counting(longest(chains));
+std::string trace(const std::string& name, const Chains& chains, double first = 1) {
+  const Values draws = counting(longest(chains), first);
   Plot plot(name, {440, 170}, Axis::numbered(Range().include(draws)),
             Axis::numbered(range_of(chains).padded(0.03)));
   for (std::size_t k = 0; k < std::min(chains.size(), most_chains); ++k) {
@@ -177,6 +177,28 @@ std::string variables_view(const Outputs& outputs, const Prior* prior) {
                              "The dashed line is the prior, where it has a density.{}",
                              most_chains, cut),
                  html);
+}
+
+std::string traces_view(const Draws& draws) {
+  constexpr std::size_t most_variables = 30;
+  std::string html;
+  for (std::size_t k = 0; k < std::min(draws.variables.size(), most_variables); ++k) {
+    const std::size_t skipped = longest(draws.values[k]) / 4;
+    Chains late = draws.values[k];
+    for (Values& chain : late)
+      chain.erase(chain.begin(),
+                  chain.begin() + std::min<std::ptrdiff_t>(skipped, std::ssize(chain)));
+    const std::string& name = draws.variables[k].name;
+    html += fmt::format(
+        "<div class=\"row\">{}{}</div>\n", trace(name, draws.values[k]),
+        trace(name + ", after the first quarter", late, static_cast<double>(skipped + 1)));
+  }
+  return section(
+      "Traces",
+      fmt::format("Each start has a colour, up to {} of them. Traces should level off. "
+                  "Those that end apart at one height lie on a ridge, or at equal peaks.{}",
+                  most_chains, shown_of(most_variables, draws.variables.size())),
+      html);
 }
 
 std::string pairs_view(const Outputs& outputs) {

@@ -43,6 +43,44 @@ std::string longer_run(const std::string& folder, const Draws& draws, double fac
                      100 * std::ceil(factor * length / 100));
 }
 
+Verdict judge_search(const SearchResults& search, const Draws& draws, const std::string& folder) {
+  const std::size_t starts = search.starts.size();
+  const std::size_t agreeing = search.agreeing();
+  const std::string figures = fmt::format(
+      "{} of {} ended within {} of the best log-likelihood, allowing for Monte Carlo error.",
+      agreeing, starts, SearchResults::agreement);
+  const std::string more_starts =
+      fmt::format("Look for other peaks: run again with <code>--chains {}</code>.", 4 * starts);
+  const std::string longer = "If the traces still drift: " + longer_run(folder, draws, 2);
+  if (agreeing == 0) {
+    return {"bad",
+            "No maximum was found.",
+            "The data are impossible where every start ended.",
+            {"Give the parameters an <code>init</code>, or check the model against the data."}};
+  }
+  if (starts == 1) {
+    return {"doubtful",
+            "There is only one start.",
+            "It cannot show that it missed a higher peak.",
+            {more_starts, longer}};
+  }
+  if (agreeing == starts) {
+    return {"",
+            "The starts agree.",
+            figures,
+            {"For a confidence interval: <code>plait profile JOB --parameter NAME</code>"}};
+  }
+  if (agreeing == 1)
+    return {"bad",
+            "The starts disagree. Do not trust the maximum yet.",
+            figures,
+            {longer, more_starts}};
+  return {"doubtful",
+          "The starts disagree, but several reached the best.",
+          figures,
+          {longer, more_starts}};
+}
+
 Verdict judge(const Outputs& outputs, const std::string& folder) {
   const Summary& summary = outputs.summary;
   const Worst worst(summary);
@@ -52,6 +90,7 @@ Verdict judge(const Outputs& outputs, const std::string& folder) {
             "These results rest on the draws so far.",
             {fmt::format("Finish it: <code>plait resume {}</code>", folder)}};
   }
+  if (summary.search) return judge_search(*summary.search, outputs.draws, folder);
   if (summary.independent) {
     return {"",
             "The rows are independent, so there is no convergence to check.",
@@ -110,13 +149,10 @@ std::string list(const char* title, const std::vector<std::string>& items) {
   return html.empty() ? "" : fmt::format("<b>{}</b><ul>{}</ul>\n", title, html);
 }
 
-}  // namespace
-
-std::string verdict_view(const Outputs& outputs, const std::string& folder) {
+std::string box(Verdict verdict, const Messages& messages) {
   constexpr std::size_t most_warnings = 30;
-  Verdict verdict = judge(outputs, escape(folder, 300));
   std::vector<std::string> warnings;
-  for (const std::string& warning : outputs.summary.messages.warnings) {
+  for (const std::string& warning : messages.warnings) {
     if (warnings.size() < most_warnings) warnings.push_back(escape(warning, 1000));
   }
   if (!warnings.empty() && *verdict.style == 0) {
@@ -126,6 +162,25 @@ std::string verdict_view(const Outputs& outputs, const std::string& folder) {
   return fmt::format("<div class=\"verdict {}\"><h2>{}</h2><p>{}</p>\n{}{}</div>\n", verdict.style,
                      verdict.headline, verdict.reason, list("What to try next", verdict.next),
                      list("Warnings", warnings));
+}
+
+}  // namespace
+
+std::string verdict_view(const Outputs& outputs, const std::string& folder) {
+  return box(judge(outputs, escape(folder, 300)), outputs.summary.messages);
+}
+
+std::string verdict_view(const Profile& profile) {
+  const auto end = [](double value) {
+    return std::isnan(value) ? "an unknown end" : fmt::format("{:.5g}", value);
+  };
+  return box(
+      {"",
+       fmt::format("The {:g}% interval for {} is from {} to {}.", 100 * profile.level,
+                   escape(profile.parameter), end(profile.lower), end(profile.upper)),
+       fmt::format("Within it, the profile log-likelihood is above {:.2f}.", profile.threshold),
+       {}},
+      profile.messages);
 }
 
 }  // namespace plait::host

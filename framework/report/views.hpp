@@ -4,11 +4,20 @@
 #pragma once
 
 #include "framework/output/outputs.hpp"
+#include "framework/output/profile.hpp"
 
 namespace plait::host {
 
 /// Whether to trust the results, and what to try next. `folder` goes into the commands.
 std::string verdict_view(const Outputs& outputs, const std::string& folder);
+
+std::string verdict_view(const Profile& profile);
+
+/// The profile with its interval, and the other parameters along it.
+std::string profile_view(const Profile& profile);
+
+/// For a search: each column of the draws over the iterations.
+std::string traces_view(const Draws& draws);
 
 /// The data over their one-step bands, PIT histograms, the rows that fit worst, and simulations.
 /// `series` may be null.

@@ -6,6 +6,7 @@
 #include "framework/checkpoint/journal.hpp"
 #include "framework/cluster/cluster.hpp"
 #include "framework/job/saved_job.hpp"
+#include "framework/maximum/end_points.hpp"
 #include "framework/output/run_folder.hpp"
 #include "framework/report/report.hpp"
 #include "framework/run/memory_need.hpp"
@@ -55,7 +56,8 @@ class ReadyRun {
     results.messages.push_back(prepared_.messages());
     outcome.outputs = collect_outputs(prepared_, plan_, std::move(results));
     const std::size_t rows = outcome.outputs.draws.rows();
-    outcome.complete = rows == plan_.chains * plan_.draws;
+    outcome.failure += find_maximum(prepared_, options_.threads, control, outcome.outputs.summary);
+    outcome.complete = rows > 0 && outcome.outputs.summary.complete;
     if (rows == 0 && !outcome.failure.empty())
       outcome.failure += cause_of_failure(prepared_, prepared_.messages());
     if (rows == 0) return outcome;
