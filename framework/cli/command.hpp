@@ -53,6 +53,7 @@ struct Command {
 
 Command run_command();
 Command resume_command();
+Command profile_command();
 Command report_command();
 Command compare_command();
 Command list_command();

@@ -2,8 +2,10 @@
 #include <fmt/core.h>
 
 #include "framework/cli/common.hpp"
+#include "framework/cli/profile_command.hpp"
 #include "framework/cli/watched_run.hpp"
 #include "framework/job/saved_job.hpp"
+#include "framework/output/run_folder.hpp"
 #include "framework/report/report.hpp"
 
 namespace plait::host {
@@ -39,6 +41,7 @@ ExitStatus resume(const Arguments& arguments) {
     if (arguments.has("draws")) draws = arguments.count("draws", 1);
     const Registry registry = open_registry(arguments);
     options.folder = arguments.text("DIR");
+    if (is_profile(options.folder)) return finish_profile(arguments, registry, options);
     const auto work = [&](const RunOptions& watched, RunControl& control) {
       return resume_job(registry, draws, watched, control);
     };
@@ -48,12 +51,16 @@ ExitStatus resume(const Arguments& arguments) {
 
 ExitStatus summary(const Arguments& arguments) {
   const fs::path folder = arguments.text("DIR");
-  print_summary(read_summary(folder, read_draws(folder)));
+  if (is_profile(folder)) {
+    print_profile(read_profile(folder));
+  } else {
+    print_summary(read_summary(folder, read_draws(folder)));
+  }
   return ExitStatus::done;
 }
 
-ExitStatus report(const Arguments& arguments) {
-  const fs::path folder = arguments.text("DIR");
+void rewrite_report(const Arguments& arguments, const fs::path& folder) {
+  if (is_profile(folder)) return write_profile_report(folder, read_profile(folder));
   const Outputs outputs = read_outputs(folder);
   if (outputs.draws.rows() == 0)
     throw InputError((folder / "draws.csv").string() + " has no rows.");
@@ -67,6 +74,11 @@ ExitStatus report(const Arguments& arguments) {
                               error.what()));
   }
   write_report(folder, outputs, prepared ? &*prepared : nullptr);
+}
+
+ExitStatus report(const Arguments& arguments) {
+  const fs::path folder = arguments.text("DIR");
+  rewrite_report(arguments, folder);
   fmt::print("{}\n", (folder / "report.html").string());
   return ExitStatus::done;
 }

@@ -11,6 +11,7 @@
 #include "framework/cli/progress.hpp"
 #include "framework/cluster/cluster.hpp"
 #include "framework/data/cells.hpp"
+#include "framework/maximum/searches.hpp"
 
 namespace plait::host {
 namespace {
@@ -110,7 +111,7 @@ ExitStatus lead(const Arguments& arguments, const std::function<ExitStatus(RunOp
   const std::unique_ptr<Ranks> ranks = join_ranks();
   if (ranks && ranks->rank() > 0) {
     catch_signals();
-    serve(*ranks, arguments.all("plugin-path"), control);
+    serve(*ranks, arguments.all("plugin-path"), finish_searches, control);
     return ExitStatus::done;
   }
   std::optional<Cluster> cluster;
@@ -121,7 +122,8 @@ ExitStatus lead(const Arguments& arguments, const std::function<ExitStatus(RunOp
 }
 
 RunOutcome watch(const Arguments& arguments, RunOptions options,
-                 const std::function<RunOutcome(const RunOptions&, RunControl&)>& run) {
+                 const std::function<RunOutcome(const RunOptions&, RunControl&)>& run,
+                 Progress progress) {
   std::optional<ProgressBar> bar;
   std::jthread guard;
   options.on_start = [&](const Plan& plan, const std::vector<std::string>& warnings) {
@@ -130,7 +132,7 @@ RunOutcome watch(const Arguments& arguments, RunOptions options,
     if (options.cluster == nullptr) guard = std::jthread(leave_stopped_starts, options.folder);
     for (const std::string& warning : warnings) print_warning(warning);
     const std::size_t ranks = options.cluster == nullptr ? 1 : options.cluster->share().ranks;
-    if (!plan.replicates && ranks > plan.chains) {
+    if (progress == Progress::bar && !plan.replicates && ranks > plan.chains) {
       print_warning(fmt::format(
           "Only {} of the {} ranks have a chain to run. Use more chains or fewer ranks.",
           plan.chains, ranks));
@@ -140,7 +142,7 @@ RunOutcome watch(const Arguments& arguments, RunOptions options,
     fmt::print(stderr, "{}: {} x ({} warm-up + {} draws), seed {}{}\n", plan.sampler, plan.chains,
                plan.warmup, plan.draws, plan.seed,
                ranks > 1 ? fmt::format(", on {} ranks", ranks) : "");
-    bar.emplace(control);
+    if (progress == Progress::bar) bar.emplace(control);
   };
   return run(options, control);
 }

@@ -16,9 +16,13 @@ std::vector<Flag> with_new_run_flags(std::vector<Flag> flags);
 /// does, and the others serve it.
 ExitStatus lead(const Arguments& arguments, const std::function<ExitStatus(RunOptions)>& command);
 
+/// A command of many runs tells of its own progress.
+enum class Progress : std::uint8_t { bar, own };
+
 /// Calls `run` with progress shown, and stops it gently on SIGINT or SIGTERM.
 RunOutcome watch(const Arguments& arguments, RunOptions options,
-                 const std::function<RunOutcome(const RunOptions&, RunControl&)>& run);
+                 const std::function<RunOutcome(const RunOptions&, RunControl&)>& run,
+                 Progress progress = Progress::bar);
 
 /// Throws if the run failed, and says how to go on if it was interrupted.
 ExitStatus status_of(const RunOutcome& outcome, const fs::path& folder);

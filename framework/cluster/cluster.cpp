@@ -19,12 +19,45 @@ constexpr std::string_view stop_order = "stop";
 
 constexpr std::chrono::milliseconds poll_interval(20);
 
-/// Runs the chains on another thread, since only this one may listen to the other ranks.
-void run_chains_listening(Runner& runner, RunControl& control,
-                          const std::function<void()>& listen) {
-  std::future<void> chains = std::async(std::launch::async, [&] { runner.run_chains(control); });
-  while (chains.wait_for(poll_interval) != std::future_status::ready) listen();
-  chains.get();
+/// Works on another thread, since only this one may listen to the other ranks.
+void work_listening(const std::function<void()>& work, const std::function<void()>& listen) {
+  std::future<void> done = std::async(std::launch::async, work);
+  while (done.wait_for(poll_interval) != std::future_status::ready) listen();
+  done.get();
+}
+
+void work_until_told(const std::function<void()>& work, Ranks& ranks, RunControl& control) {
+  work_listening(work, [&] {
+    if (ranks.has_message(0)) control.stop = true;
+  });
+}
+
+auto failing(Runner& runner, RunControl& control) {
+  return [&](const std::string& reason) { runner.fail(reason, control); };
+}
+
+void save_assignment(const Assignment& assignment, const std::string& prefix, FieldWriter& writer) {
+  writer.text(prefix + "job", assignment.job);
+  writer.text(prefix + "folder", fs::absolute(assignment.folder).string());
+  writer.count(prefix + "threads", assignment.threads);
+  writer.number(prefix + "checkpoint_seconds", assignment.checkpoint_seconds);
+}
+
+Assignment load_assignment(Fields& order, const std::string& prefix) {
+  return {order.text(prefix + "job"), order.text(prefix + "folder"),
+          order.count(prefix + "threads"), order.number(prefix + "checkpoint_seconds")};
+}
+
+/// Carries out this rank's share of the runs of `Cluster::deal`, and returns why one failed.
+std::string take_deal(Ranks& ranks, Fields& order, const Registry& registry, WholeRuns finish,
+                      RunControl& control) {
+  std::vector<Assignment> own;
+  const std::size_t runs = order.count("runs");
+  for (std::size_t k = ranks.rank(); k < runs; k += ranks.size())
+    own.push_back(load_assignment(order, prefix_of(k)));
+  std::string failure;
+  work_until_told([&] { failure = finish(registry, own, control); }, ranks, control);
+  return failure;
 }
 
 /// A rank's part in one run.
@@ -45,9 +78,7 @@ class Follower {
               RunControl& control) {
     std::vector<ChainCheckpoint>& chains = runner_.chains();
     if (task == "chains") {
-      run_chains_listening(runner_, control, [&] {
-        if (ranks.has_message(0)) control.stop = true;
-      });
+      work_until_told([&] { runner_.run_chains(control); }, ranks, control);
       for (std::size_t chain = share_.rank; chain < chains.size(); chain += share_.ranks) {
         const ChainCheckpoint done = std::exchange(chains[chain], {});
         reply.text(prefix_of(chain),
@@ -76,7 +107,8 @@ class Follower {
 
 }  // namespace
 
-void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, RunControl& control) {
+void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, WholeRuns finish,
+           RunControl& control) {
   std::unique_ptr<Follower> follower;
   for (std::string bytes = ranks.receive(0); !bytes.empty(); bytes = ranks.receive(0)) {
     if (bytes == stop_order) continue;
@@ -84,13 +116,18 @@ void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, RunCont
     const std::string task = order.text("task");
     ranks.send(0, FieldWriter::to_bytes([&](FieldWriter& reply) {
                  try {
-                   if (task == "join") {
-                     const Assignment assignment = {order.text("job"), order.text("folder"),
-                                                    order.count("threads"),
-                                                    order.number("checkpoint_seconds")};
+                   if (task == "deal") {
                      follower.reset();
-                     follower = std::make_unique<Follower>(plugin_folders, assignment,
-                                                           Share{ranks.rank(), ranks.size()});
+                     const Registry registry(plugin_search_path(plugin_folders));
+                     reply.text("failure", take_deal(ranks, order, registry, finish, control));
+                     reply.count("stopped", control.stop ? 1 : 0);
+                     return;
+                   }
+                   if (task == "join") {
+                     follower.reset();
+                     follower =
+                         std::make_unique<Follower>(plugin_folders, load_assignment(order, ""),
+                                                    Share{ranks.rank(), ranks.size()});
                    }
                    follower->follow(ranks, task, order, reply, control);
                  } catch (const std::exception& error) {
@@ -114,11 +151,11 @@ void Cluster::order(const std::function<void(FieldWriter&)>& fill) {
   replies_owed_ = ranks_.size() - 1;
 }
 
-Fields Cluster::reply_of(std::size_t rank, Runner& runner, RunControl& control) {
+Fields Cluster::reply_of(std::size_t rank, const Fail& fail) {
   Fields reply(ranks_.receive(rank));
   --replies_owed_;
   const std::string failure = reply.text("failure");
-  if (!failure.empty()) runner.fail(fmt::format("rank {}: {}", rank, failure), control);
+  if (!failure.empty()) fail(fmt::format("rank {}: {}", rank, failure));
   return reply;
 }
 
@@ -126,20 +163,39 @@ RunResults Cluster::run(const Assignment& assignment, const Problem& problem, Ru
                         RunControl& control) {
   order([&](FieldWriter& writer) {
     writer.text("task", "join");
-    writer.text("job", assignment.job);
-    writer.text("folder", fs::absolute(assignment.folder).string());
-    writer.count("threads", assignment.threads);
-    writer.number("checkpoint_seconds", assignment.checkpoint_seconds);
+    save_assignment(assignment, "", writer);
   });
-  for (std::size_t rank = 1; rank < ranks_.size(); ++rank) reply_of(rank, runner, control);
+  for (std::size_t rank = 1; rank < ranks_.size(); ++rank) reply_of(rank, failing(runner, control));
   if (!control.stop && runner.plan().replicates) gather_replicates(runner, control);
   if (!control.stop && !runner.plan().replicates) gather_chains(problem, runner, control);
   return runner.finish(control);
 }
 
-void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& control) {
-  order([](FieldWriter& writer) { writer.text("task", "chains"); });
-  // A rank that fails replies at once, and the rest are then told to stop.
+std::string Cluster::deal(const std::vector<Assignment>& runs, const Registry& registry,
+                          WholeRuns finish, RunControl& control) {
+  order([&](FieldWriter& writer) {
+    writer.text("task", "deal");
+    writer.count("runs", runs.size());
+    for (std::size_t k = 0; k < runs.size(); ++k) save_assignment(runs[k], prefix_of(k), writer);
+  });
+  std::vector<Assignment> own;
+  for (std::size_t k = 0; k < runs.size(); k += ranks_.size()) own.push_back(runs[k]);
+  std::string own_failure;
+  std::string other_failure;
+  const auto fail = [&](const std::string& reason) {
+    if (other_failure.empty()) other_failure = reason;
+    control.stop = true;
+  };
+  for (auto& [rank, reply] :
+       replies_after([&] { own_failure = finish(registry, own, control); }, fail, control)) {
+    if (reply.count("stopped") != 0) control.stop = true;
+  }
+  return own_failure.empty() ? other_failure : own_failure;
+}
+
+/// A rank that fails replies at once, and the rest are then told to stop.
+std::map<std::size_t, Fields> Cluster::replies_after(const std::function<void()>& work,
+                                                     const Fail& fail, const RunControl& control) {
   std::map<std::size_t, Fields> replies;
   bool told = false;
   const auto listen = [&] {
@@ -148,15 +204,21 @@ void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& 
     for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
       if (replies.contains(rank)) continue;
       if (ranks_.has_message(rank)) {
-        replies.emplace(rank, reply_of(rank, runner, control));
+        replies.emplace(rank, reply_of(rank, fail));
       } else if (tell) {
         ranks_.send(rank, stop_order);
       }
     }
   };
-  run_chains_listening(runner, control, listen);
+  work_listening(work, listen);
   for (listen(); replies_owed_ > 0; listen()) std::this_thread::sleep_for(poll_interval);
-  for (auto& [rank, reply] : replies) {
+  return replies;
+}
+
+void Cluster::gather_chains(const Problem& problem, Runner& runner, RunControl& control) {
+  order([](FieldWriter& writer) { writer.text("task", "chains"); });
+  for (auto& [rank, reply] :
+       replies_after([&] { runner.run_chains(control); }, failing(runner, control), control)) {
     for (std::size_t chain = rank; chain < runner.plan().chains; chain += ranks_.size()) {
       const std::string bytes = reply.text(prefix_of(chain));
       if (bytes.empty()) continue;
@@ -178,7 +240,7 @@ void Cluster::gather_replicates(Runner& runner, RunControl& control) {
     for (const auto& [name, values] : runner.chains()[0].sampler)
       writer.numbers("sampler/" + name, values);
   });
-  for (std::size_t rank = 1; rank < ranks_.size(); ++rank) reply_of(rank, runner, control);
+  for (std::size_t rank = 1; rank < ranks_.size(); ++rank) reply_of(rank, failing(runner, control));
   const std::size_t total = runner.plan().chains * runner.plan().draws;
   for (std::size_t size = ranks_.size() * runner.threads(); first < total && !control.stop;) {
     const auto began = std::chrono::steady_clock::now();
@@ -202,7 +264,7 @@ std::size_t Cluster::gather_round(std::size_t first, std::size_t end, Runner& ru
   runner.make_replicates(first, end, control,
                          [&](std::size_t number, const Replicate& each) { made[number] = each; });
   for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
-    Fields reply = reply_of(rank, runner, control);
+    Fields reply = reply_of(rank, failing(runner, control));
     for (std::size_t number = first; number < end; ++number) {
       if (Share{rank, ranks_.size()}.has(number) && reply.count(prefix_of(number)) != 0) {
         made[number] = Replicate::load(reply, prefix_of(number));

@@ -16,6 +16,9 @@ struct Assignment {
   double checkpoint_seconds = 0;
 };
 
+/// Carries out runs from start to end, in this process alone. Returns why one failed, or nothing.
+using WholeRuns = std::string (*)(const Registry&, const std::vector<Assignment>&, RunControl&);
+
 /// The first rank's side.
 class Cluster {
  public:
@@ -31,9 +34,18 @@ class Cluster {
   RunResults run(const Assignment& assignment, const Problem& problem, Runner& runner,
                  RunControl& control);
 
+  /// Deals whole runs to the ranks in turn, and carries out its own. Returns the first failure.
+  std::string deal(const std::vector<Assignment>& runs, const Registry& registry, WholeRuns finish,
+                   RunControl& control);
+
  private:
+  /// Hears of a rank's failure, and stops the run.
+  using Fail = std::function<void(const std::string&)>;
+
   void order(const std::function<void(FieldWriter&)>& fill);
-  Fields reply_of(std::size_t rank, Runner& runner, RunControl& control);
+  Fields reply_of(std::size_t rank, const Fail& fail);
+  std::map<std::size_t, Fields> replies_after(const std::function<void()>& work, const Fail& fail,
+                                              const RunControl& control);
   void gather_chains(const Problem& problem, Runner& runner, RunControl& control);
   void gather_replicates(Runner& runner, RunControl& control);
   std::size_t gather_round(std::size_t first, std::size_t end, Runner& runner, RunControl& control);
@@ -43,6 +55,7 @@ class Cluster {
 };
 
 /// Any other rank's side. It follows orders until it is dismissed.
-void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, RunControl& control);
+void serve(Ranks& ranks, const std::vector<std::string>& plugin_folders, WholeRuns finish,
+           RunControl& control);
 
 }  // namespace plait::host

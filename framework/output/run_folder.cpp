@@ -28,6 +28,11 @@ bool is_data(const fs::path& file, const Series& series) {
 
 }  // namespace
 
+bool is_profile(const fs::path& folder) {
+  std::error_code absent;
+  return fs::exists(folder / profile_request_file, absent);
+}
+
 RunFolder::RunFolder(const fs::path& folder)
     : lock_(open((folder / "checkpoints/lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
   if (lock_ < 0) {
@@ -85,9 +90,29 @@ RunFolder RunFolder::begin(const fs::path& folder, bool force, const Series& ser
     if (!is_data(folder / name, series)) fs::remove(folder / name);
   }
   Journal::erase(folder);
+  if (is_profile(folder)) fs::remove_all(folder / profile_searches);
+  fs::remove(folder / profile_request_file);
   if (!series.content().unsaved.empty())
     write_file(folder / piped_data_file, series.content().unsaved);
   write_file(folder / "job.json", job);
+  return held;
+}
+
+RunFolder RunFolder::begin_profile(const fs::path& folder, bool force, const Series& series,
+                                   const std::string& job, const std::string& request) {
+  check(folder, force, series);
+  const fs::path table = folder / "profile.csv";
+  const fs::path searches = folder / profile_searches;
+  const bool table_in_way = is_data(table, series) || (!force && fs::exists(table));
+  if (table_in_way || (!is_profile(folder) && fs::exists(searches))) {
+    throw InputError(fmt::format("--out: the profile would overwrite {}. Choose another folder.",
+                                 (table_in_way ? table : searches).string()));
+  }
+  RunFolder held = begin(folder, force, series, job);
+  write_file(folder / profile_request_file, request);
+  for (const char* name :
+       {piped_data_file, "job.json", profile_request_file, "checkpoints", ".", ".."})
+    sync_to_disk(folder / name);
   return held;
 }
 

@@ -4,6 +4,12 @@
 
 namespace plait::host {
 
+/// In a profile's folder: what was asked for, and the folder of its searches.
+inline constexpr const char* profile_request_file = "checkpoints/profile.json";
+inline constexpr const char* profile_searches = "searches";
+
+bool is_profile(const fs::path& folder);
+
 /// Holds a run's folder against other runs while it lives. The system lets go of it however the
 /// process ends. Every function may throw `InputError`.
 class RunFolder {
@@ -15,6 +21,10 @@ class RunFolder {
   /// Checks it, clears it of any earlier run, and writes `job` and any data that came from a pipe.
   static RunFolder begin(const fs::path& folder, bool force, const Series& series,
                          const std::string& job);
+
+  /// The same for a profile, whose `request` it writes too.
+  static RunFolder begin_profile(const fs::path& folder, bool force, const Series& series,
+                                 const std::string& job, const std::string& request);
 
   /// Refuses a folder in which no run has begun.
   static RunFolder reopen(const fs::path& folder);

@@ -64,6 +64,22 @@ TEST_CASE("one rank or two or three write the same folder") {
                 2, "run job.json --set parameters={} --set model=faulty --set model.fault=throw"))
             .status == 1);
 }
+
+TEST_CASE("ranks share out a profile's searches, and write the same folder") {
+  const Project project;
+  const std::string profile =
+      "profile job.json --parameter phi --points 8 --draws 5 --set sampler.max_particles=64";
+  const std::string table = project.succeeds("plait " + profile + " --out alone").out;
+  CHECK(project.succeeds(on(3, profile + " --out out")).out == table);
+  project.check_same_run("out", "alone");
+  // The second search of a round falls to the second rank.
+  const auto failed = project.shell("rm -r out/searches/2-* && touch out/searches/2-afresh && " +
+                                    on(2, "resume out"));
+  CHECK(failed.status == 1);
+  CHECK_MESSAGE(has_text(failed.err, "rank 1: the search in"), failed.err);
+  project.succeeds("rm out/searches/2-afresh && " + on(2, "resume out"));
+  project.check_same_run("out", "alone");
+}
 #endif
 
 }  // namespace plait::test
