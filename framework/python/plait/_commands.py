@@ -1,0 +1,199 @@
+"""The commands of the `plait` program."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ._fit import Fit
+from ._host import InputError, PluginPath, StrPath, absolute, call, flags, folders_of, word
+from ._job import Job, Model, ModelOrJob
+from ._scratch import new_folder, remove_at_exit
+from ._tables import as_csv, read_file
+
+if TYPE_CHECKING:
+    import pandas
+
+TITLES = {"data": "the data", "data.covariates": "the table of covariates"}
+
+
+@contextlib.contextmanager
+def output_folder(out: StrPath | None) -> Iterator[Path]:
+    """A temporary one outlives the program only if it holds a run that did not end."""
+    folder = new_folder() if out is None else absolute(out)
+    unfinished = True
+    try:
+        yield folder
+        unfinished = False
+    finally:
+        if out is None and not (unfinished and any(folder.iterdir())):
+            remove_at_exit(folder)
+
+
+@contextlib.contextmanager
+def kept_table(folder: Path, text: str) -> Iterator[Path]:
+    """A file in a run's folder. It is named by its content, so that it replaces no other."""
+    file = folder / f"covariates-{hashlib.sha256(text.encode()).hexdigest()[:12]}.csv"
+    made = [path for path in (file, *file.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    if made:
+        file.write_bytes(text.encode())
+    try:
+        yield file
+    except InputError:
+        for path in made:
+            with contextlib.suppress(OSError):
+                path.unlink() if path == file else path.rmdir()
+        raise
+
+
+def job_words(job: Job, scratch: Path) -> tuple[list[str], dict[str, str]]:
+    """The words that give a job to a command, and the titles for its messages.
+
+    A job that has no file gets one in `scratch`, as does each table that is still in memory.
+    """
+    file, changes, titles = job.file, list(job.changes), {}
+    if file is None:
+        file = str(scratch / "job.json")
+        Path(file).write_text(job.text)
+        titles[f"{file}: "] = ""
+    for key, text in job.tables.items():
+        table = scratch / f"{key}.csv"
+        table.write_bytes(text.encode())
+        changes.append(f"{key}.file={table}")
+        titles[str(table)] = TITLES[key]
+    return [file if file[0] != "-" else f"./{file}", *flags(set=changes)], titles
+
+
+def run_job(
+    name: str,
+    job: Job,
+    out: StrPath | None,
+    quiet: bool,
+    plugin_path: PluginPath,
+    **options: object,
+) -> Fit:
+    """Runs a command that takes a job and writes a folder, which keeps the tables."""
+    plugins = folders_of(plugin_path)
+    with output_folder(out) as folder, contextlib.ExitStack() as stack:
+        data, covariates = (job.tables.pop(key, None) for key in TITLES)
+        words, titles = job_words(job, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        if data is not None:
+            words += flags(set="data.file=-")
+            titles["standard input"] = TITLES["data"]
+        if covariates is not None:
+            table = stack.enter_context(kept_table(folder, covariates))
+            words += flags(set=f"data.covariates.file={table}")
+            titles[str(table)] = TITLES["data.covariates"]
+        words += flags(out=folder, quiet=quiet, plugin_path=plugins, **options)
+        call([name, *words], stdin=data or "", quiet=quiet, titles=titles, folder=folder)
+    return Fit(folder, plugin_path=plugins)
+
+
+def run(
+    model: ModelOrJob,
+    data: Any = None,
+    *,
+    out: StrPath | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    quiet: bool = False,
+    plugin_path: PluginPath = (),
+    **keys: Any,
+) -> Fit:
+    """Fits a model, in a process of its own.
+
+    Args:
+        model: A model's file, a plugin's name, a `Model`, a job's file, or a job as a dict.
+        data: A pandas or polars frame, an array or a file; or a dict of the data's options, with
+            one of those as its "file". Its "covariates" may be a table in the same way.
+        out: The folder to write. By default a temporary one, which is removed at exit if the run
+            has ended.
+        force: Whether to replace a run that is in `out`.
+        threads: The most to use. The draws do not depend on it.
+        quiet: Whether to hide the progress.
+        plugin_path: Folders in which to look for plugins first.
+        **keys: The job's keys, such as `sampler`, `parameters`, `chains`, `draws` and `seed`.
+
+    Raises:
+        InputError: The job, the data or a plugin is at fault.
+        Error: The run failed, or a plugin crashed.
+        KeyboardInterrupt: The run was stopped and saved. The message says how to resume it.
+    """
+    job = Job(model, {"data": data, **keys})
+    return run_job("run", job, out, quiet, plugin_path, force=force, threads=threads)
+
+
+def profile(
+    model: ModelOrJob,
+    data: Any = None,
+    *,
+    parameter: str,
+    span: tuple[float, float] | None = None,
+    points: int | None = None,
+    level: float | None = None,
+    out: StrPath | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    quiet: bool = False,
+    plugin_path: PluginPath = (),
+    **keys: Any,
+) -> Fit:
+    """Profiles the likelihood of one parameter, at about so many `points` over a `span` of values.
+
+    The fit's `summary()` has the confidence interval at this `level`, and its `table("profile")`
+    the curve. The other arguments are as for `run`.
+    """
+    first, last = (None, None) if span is None else span
+    options = {"parameter": parameter, "from": first, "to": last, "points": points, "level": level}
+    job = Job(model, {"data": data, **keys})
+    return run_job("profile", job, out, quiet, plugin_path, force=force, threads=threads, **options)
+
+
+def simulate(
+    model: ModelOrJob, steps: int, *, plugin_path: PluginPath = (), **keys: Any
+) -> pandas.DataFrame:
+    """So many rows of data from a model. A parameter with no value is drawn from its prior.
+
+    The other arguments are as for `run`. Any `data` give only the times and the covariates.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        words, titles = job_words(Job(model, keys), Path(scratch))
+        out = Path(scratch, "simulated.csv")
+        words += flags(steps=steps, out=out, plugin_path=folders_of(plugin_path))
+        call(["simulate", *words], titles=titles)
+        return read_file(out, counts=True)
+
+
+def open(folder: StrPath, *, plugin_path: PluginPath = ()) -> Fit:
+    """Opens any run's folder, whole or interrupted. It loads no plugin."""
+    return Fit(folder, plugin_path=plugin_path)
+
+
+def command(*words: object, **options: object) -> str:
+    """Runs any command of the `plait` program, and returns what it prints.
+
+    `command("compare", "job.json", samplers="pmmh,particle-gibbs", force=True)` is
+    `plait compare job.json --samplers pmmh,particle-gibbs --force`. A list repeats its flag.
+    A `Fit` stands for its folder. A `Model` or a dict stands for a job's file, and a frame or an
+    array for a data file; those files last as long as this program.
+    """
+
+    def as_file(value: object) -> object:
+        if not getattr(value, "shape", ()):
+            return value
+        file = remove_at_exit(new_folder()) / "data.csv"
+        file.write_bytes(as_csv(value).encode())
+        return file
+
+    def as_words(value: object) -> list[str]:
+        if isinstance(value, Model | Mapping):
+            return job_words(Job(value, {}), remove_at_exit(new_folder()))[0]
+        return [word(value)]
+
+    given = flags(**{name: as_file(value) for name, value in options.items()})
+    return call([*(each for value in words for each in as_words(value)), *given])
