@@ -1,0 +1,104 @@
+# The commands of the plait program that take a job.
+
+folders_of <- function(paths) vapply(as.list(paths), absolute, "", USE.NAMES = FALSE)
+
+resume_hint <- function(folder) {
+  if (!file.exists(file.path(folder, "job.json"))) return(NULL)
+  paste0("plait_resume(", deparse(folder), ") continues the run.")
+}
+
+# R removes its temporary folder at exit, so a run that did not end is moved beside that.
+rescued <- function(folder) {
+  safe <- file.path(dirname(tempdir()), basename(folder))
+  if (file.exists(file.path(folder, "job.json")) && file.rename(folder, safe)) safe else folder
+}
+
+# Copies a table into a run's folder. It is named by its content, so that it replaces no other.
+# Returns the file, and what had to be made for it, innermost first.
+keep_table <- function(source, folder) {
+  file <- file.path(folder, paste0("covariates-", substr(tools::md5sum(source), 1, 12), ".csv"))
+  made <- character()
+  path <- file
+  while (!file.exists(path)) {
+    made <- c(made, path)
+    path <- dirname(path)
+  }
+  dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+  file.copy(source, file)
+  list(file = file, made = made)
+}
+
+# Runs a command that takes a job and writes a folder, which keeps the tables.
+run_job <- function(name, job, out, quiet, plugin_path, ...) {
+  folder <- if (is.null(out)) new_folder() else absolute(out)
+  plugins <- folders_of(plugin_path)
+  scratch <- new_folder()
+  on.exit(unlink(scratch, recursive = TRUE))
+  tables <- job$tables
+  job$tables <- list()
+  titles <- NULL
+  kept <- NULL
+  if (!is.null(tables[["data"]])) {
+    job <- add_change(job, "data.file", "-")
+    titles["standard input"] <- table_titles[["data"]]
+  }
+  if (!is.null(tables[["data.covariates"]])) {
+    kept <- keep_table(write_text(tables[["data.covariates"]], file.path(scratch, "table")), folder)
+    job <- add_change(job, "data.covariates.file", kept$file)
+    titles[kept$file] <- table_titles[["data.covariates"]]
+  }
+  given <- job_words(job, scratch)
+  withCallingHandlers(
+    call_host(
+      c(name, given$words, flags(out = folder, quiet = quiet, plugin_path = plugins, ...)),
+      stdin = tables[["data"]], quiet = quiet, titles = c(given$titles, titles),
+      hint = function() resume_hint(if (is.null(out)) rescued(folder) else folder)
+    ),
+    plait_input_error = function(error) suppressWarnings(file.remove(as.character(kept$made)))
+  )
+  plait_open(folder, plugins)
+}
+
+plait_run <- function(model, data = NULL, ..., out = NULL, force = FALSE, threads = NULL,
+                      quiet = FALSE, plugin_path = NULL) {
+  job <- new_job(model, list(data = data, ...))
+  run_job("run", job, out, quiet, plugin_path, force = force, threads = threads)
+}
+
+plait_profile <- function(model, data = NULL, ..., parameter, span = NULL, points = NULL,
+                          level = NULL, out = NULL, force = FALSE, threads = NULL, quiet = FALSE,
+                          plugin_path = NULL) {
+  if (!is.null(span) && length(span) != 2) input_error("span: expected two numbers.")
+  run_job(
+    "profile", new_job(model, list(data = data, ...)), out, quiet, plugin_path,
+    parameter = parameter, from = span[1], to = span[2], points = points, level = level,
+    force = force, threads = threads
+  )
+}
+
+plait_simulate <- function(model, steps, ..., plugin_path = NULL) {
+  scratch <- new_folder()
+  on.exit(unlink(scratch, recursive = TRUE))
+  given <- job_words(new_job(model, list(...)), scratch)
+  out <- file.path(scratch, "simulated.csv")
+  words <- flags(steps = steps, out = out, plugin_path = folders_of(plugin_path))
+  call_host(c("simulate", given$words, words), titles = given$titles)
+  read_table(out)
+}
+
+plait_command <- function(...) {
+  values <- list(...)
+  named <- if (is.null(names(values))) logical(length(values)) else nzchar(names(values))
+  as_words <- function(value) {
+    if (!is_options(value) || inherits(value, "plait_fit")) return(as_word(value))
+    job_words(new_job(value), new_folder())$words
+  }
+  as_file <- function(value) {
+    if (is.null(dim(value)) && !is_series(value)) return(value)
+    write_text(as_csv(value), file.path(new_folder(), "data.csv"))
+  }
+  words <- as.character(unlist(lapply(values[!named], as_words)))
+  output <- call_host(c(words, do.call(flags, lapply(values[named], as_file))))
+  cat(output)
+  invisible(output)
+}

@@ -1,0 +1,77 @@
+# Data frames, matrices and series to the CSV that Plait reads, and its own CSV to data frames.
+
+# The data's options that say how `as_csv` writes, so that none of it is guessed.
+csv_layout <- list(separator = ",", decimal = ".", header = TRUE, skip = 0, sheet = "")
+label_columns <- c("state", "observation", "kind", "name")
+
+is_series <- function(table) inherits(table, c("ts", "zoo"))
+
+quoted <- function(text) paste0("\"", gsub("\"", "\"\"", as_utf8(text), fixed = TRUE), "\"")
+
+as_cells <- function(values, name) {
+  if (is.list(values) && !is_time(values) || NCOL(values) != 1) {
+    input_error("data: the column \"", name, "\" does not hold one value in each row.")
+  }
+  cells <- if (is_time(values)) {
+    format_times(values)
+  } else if (is.character(values) || inherits(values, c("factor", "integer64"))) {
+    quoted(as.character(values))
+  } else {
+    format_numbers(as.double(values))
+  }
+  cells[is.na(values)] <- "NA"
+  cells
+}
+
+as_columns <- function(table) {
+  if (is.data.frame(table)) return(as.list(table))
+  if (!is.atomic(table) || length(dim(table)) > 2) {
+    input_error("data: expected a file's name, a data frame, a matrix, a vector or a time series.")
+  }
+  values <- if (is.factor(table)) as.character(table) else unclass(table)
+  values <- matrix(values, NROW(table), NCOL(table))
+  columns <- lapply(seq_len(ncol(values)), function(k) values[, k])
+  names(columns) <- if (is.null(colnames(table))) paste0("V", seq_along(columns)) else
+    colnames(table)
+  c(if (is_series(table)) list(time = stats::time(table)), columns)
+}
+
+as_csv <- function(table) {
+  columns <- as_columns(table)
+  cells <- unname(Map(as_cells, columns, names(columns)))
+  header <- paste(quoted(names(columns)), collapse = ",")
+  paste0(c(header, do.call(paste, c(cells, sep = ","))), "\n", collapse = "")
+}
+
+# Without the apostrophe that keeps a spreadsheet from running the text.
+unguarded <- function(text) sub("^'([-=+@\t\r])", "\\1", text)
+
+# Numbers, dates or times if all the cells are such.
+from_cells <- function(cells) {
+  numbers <- parse_numbers(cells)
+  if (!anyNA(numbers[!is.nan(numbers)])) return(replace(numbers, is.nan(numbers), NA))
+  if (!all(grepl("^\\d{4}-\\d\\d-\\d\\d(T[0-9:.]+)?$", cells))) return(unguarded(cells))
+  if (all(nchar(cells) == 10)) return(as.Date(cells))
+  padded <- paste0(cells, substring("0000-00-00T00:00:00", nchar(cells) + 1))
+  as.POSIXct(padded, "UTC", format = "%Y-%m-%dT%H:%M:%OS")
+}
+
+read_table <- function(file) {
+  force(file)
+  table <- tryCatch(
+    utils::read.csv(
+      file,
+      colClasses = "character", na.strings = character(), check.names = FALSE, fill = FALSE,
+      encoding = "UTF-8"
+    ),
+    error = function(error) input_error(file, " is damaged: ", conditionMessage(error))
+  )
+  header <- names(table)
+  over_time <- header[1] == "time" && header[2] %in% label_columns
+  for (k in seq_along(table)) {
+    is_label <- over_time && k <= 3 && header[k] %in% label_columns
+    table[[k]] <- if (is_label) unguarded(table[[k]]) else from_cells(table[[k]])
+    if (header[k] %in% c(".chain", ".iteration")) table[[k]] <- as.integer(table[[k]])
+  }
+  stats::setNames(table, unguarded(header))
+}
