@@ -17,6 +17,7 @@ foreach(level IN LISTS PLAIT_CPU_LEVELS)
 endforeach()
 
 include(release/plugins.cmake)
+include(packages/tests.cmake)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")

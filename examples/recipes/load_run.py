@@ -1,5 +1,8 @@
 # mypy: allow-untyped-calls
-"""Loads a run into pandas and ArviZ. Usage: python load_run.py DIR, or import it."""
+"""Loads a run into pandas and ArviZ without Plait's Python package.
+
+Usage: python load_run.py DIR, or import it.
+"""
 
 import json
 import sys
@@ -18,6 +21,8 @@ def load_table(file: Path) -> Any:
 def load_arviz(folder: Path) -> Any:
     """The results as the group `posterior`, and the sampler's diagnostics as `sample_stats`."""
     draws = load_table(folder / "draws.csv")
+    # The chains of an interrupted run differ in length, so each is cut to the shortest.
+    draws = draws[draws[".iteration"] <= draws.groupby(".chain").size().min()]
     arrays = {
         name: draws.pivot(index=".chain", columns=".iteration", values=name).to_numpy()
         for name in draws.columns[2:]
@@ -28,7 +33,9 @@ def load_arviz(folder: Path) -> Any:
         "log_likelihood_estimate" if name == "log_likelihood" else name: arrays.pop(name)
         for name in diagnostics
     }
-    return arviz.from_dict(posterior=arrays, sample_stats=statistics)
+    groups = {"posterior": arrays, "sample_stats": statistics}
+    early = arviz.__version__.startswith("0.")
+    return arviz.from_dict(**groups) if early else arviz.from_dict(groups)
 
 
 def load_paths(folder: Path) -> Any:
