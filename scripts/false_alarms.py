@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 PLAIT = Path(__file__).resolve().parent.parent / "build/bin/plait"
-OF_THE_SAMPLER = ("R-hat", "The effective sample size", "Convergence cannot")
+OF_THE_SAMPLER = ("R-hat", "The effective sample size", "Convergence cannot", "The log-likelihood")
 
 
 @dataclass
@@ -34,9 +34,18 @@ class Study:
 
 
 STICKY = {"transition_1": [0.9, 0.1], "transition_2": [0.15, 0.85]}
+OUTBREAK = {
+    "latent_period": 2,
+    "infectious_period": 3,
+    "amplitude": 0,
+    "peak": 0,
+    "population": 5000,
+    "initial_susceptible": 1,
+    "initial_infected": 20,
+}
 STUDIES = {
     "stochastic-volatility": Study(
-        {"plugin": "stochastic-volatility"}, {"phi": 0.95, "sigma": 0.2, "beta": 0.8}, 750
+        {"plugin": "stochastic-volatility"}, {"phi": 0.95, "sigma": 0.2, "beta": 0.8}, 750, 3000
     ),
     "linear-gaussian": Study(
         {"plugin": "linear-gaussian"}, {"transition_sd": 1, "observation_sd": 2}, 100
@@ -58,17 +67,25 @@ STUDIES = {
         {"plugin": "banded-gaussian", "dimension": 2},
         {"a0": 0.5, "a1": 0.2, "sigma": 1, "tau": 1},
         60,
+        6000,
     ),
     "hidden-autoregression": Study(
         {"plugin": "hidden-autoregression", "dimension": 2}, {"theta": 0.4}, 60, 1000
     ),
-    "nonlinear-growth": Study({"plugin": "nonlinear-growth"}, {"sigma": 2, "tau": 1}, 50, 1500),
+    "nonlinear-growth": Study({"plugin": "nonlinear-growth"}, {"sigma": 2, "tau": 1}, 50, 2500),
     "gaussian-product": Study({"plugin": "gaussian-product"}, {}, 20, 200),
     "plankton": Study(
         {"plugin": "plankton", "steps": 2},
         {"mu_alpha": 0.7, "sigma_alpha": 0.5, "c": 0.25, "e": 0.3, "m_l": 0.1, "m_q": 0.1},
         60,
         fixed=("e", "m_l", "m_q"),
+    ),
+    "seir": Study(
+        {"plugin": "seir"},
+        {"reproduction": 2.5, "reporting": 0.4, "dispersion": 0.1, **OUTBREAK},
+        40,
+        fixed=tuple(OUTBREAK),
+        job={"data": {"start": 0}},
     ),
     "population-mixture": Study({"plugin": "population-mixture"}, {"alpha": 0.5, "lambda": 4}, 30),
 }
