@@ -29,16 +29,20 @@ std::string fault_of_pits(const std::vector<double>& pits, double log_odds) {
     return share > least && count * (share * std::log(share / expected) + rest) > log_odds;
   };
   const double above = share_in(0.5, 1);
-  if (exceeds(std::max(above, 1 - above), 0.5, 0.7)) {
-    return fmt::format("{:.0f}% of its values lie {} their predicted medians",
-                       100 * std::max(above, 1 - above), above > 0.5 ? "above" : "below");
+  const double one_sided = std::max(above, 1 - above);
+  const double central = share_in(0.25, 0.75);
+  const bool too_wide = exceeds(central, 0.5, 0.75);
+  // In bands that are far too wide, the side of the median means little.
+  if (exceeds(one_sided, 0.5, 0.7) && !(too_wide && central >= one_sided)) {
+    return fmt::format("{:.0f}% of its values lie {} their predicted medians", 100 * one_sided,
+                       above > 0.5 ? "above" : "below");
   }
   if (const double outside = 1 - share_in(0.05, 0.95); exceeds(outside, 0.1, 0.2)) {
     return fmt::format(
         "{:.0f}% of its values lie outside their 90% bands, so the model has too little noise",
         100 * outside);
   }
-  if (const double central = share_in(0.25, 0.75); exceeds(central, 0.5, 0.75)) {
+  if (too_wide) {
     return fmt::format(
         "{:.0f}% of its values lie inside their 50% bands, so the model has too much noise, "
         "perhaps to take up a few outliers",

@@ -75,26 +75,45 @@ const Parameter& owner_of(const Model& model, std::size_t term) {
   return *parameter;
 }
 
+/// The data have a right to lie at the end of a scale, a probability or a correlation. Any other
+/// bound was someone's choice, even if the model declares it: equations take theirs from the prior.
+bool is_natural(double bound, double declared) {
+  constexpr double rounding = 1e-12;
+  return std::isinf(bound) ||
+         (std::abs(bound - declared) < rounding &&
+          (std::abs(bound) < rounding || std::abs(std::abs(bound) - 1) < rounding));
+}
+
 /// Sensitivity alone is normal for any prior that says something. A conflict also needs the data to
-/// point where the prior gives them little chance. Empty if there is none.
+/// point where the prior gives them little chance. Returns the conflict and its remedy, or nothing.
 std::string conflict_of(const Problem& problem, const Sensitivity& each) {
   const PriorTerm& term = problem.prior->terms()[each.term];
   const double distance = std::abs(each.scores.mean);
   // The posterior mean of a score varies, over data sets, by what the data take from its variance.
-  if (distance < 3 * std::sqrt(std::max(1 - each.scores.variance, 0.5))) return "";
+  const bool far_out = distance >= 3 * std::sqrt(std::max(1 - each.scores.variance, 0.5));
   const bool high = each.scores.mean > 0;
   const Parameter& declared = owner_of(*problem.model, each.term);
   const double bound = high ? term.upper : term.lower;
-  // A power changes nothing in a flat prior, however hard the draws press on its bound.
-  const bool pressed = distance * std::sqrt(each.scores.variance) > 0.5 || distance > 7;
-  if (pressed && !declared.simplex && bound != (high ? declared.upper : declared.lower)) {
-    return fmt::format("the draws press on the prior's {} bound, {:.4g}", high ? "upper" : "lower",
-                       bound);
+  const double declared_bound = high ? declared.upper : declared.lower;
+  // A power changes nothing in a flat prior, however hard the draws press on its bound. The
+  // pressure is near 1 if their density is greatest there, and 0.5 if it peaks two deviations away.
+  const double pressure = distance * std::sqrt(each.scores.variance);
+  const std::string_view family = term.family;
+  const bool cut_off =
+      (family == "uniform" || family == "flat") && distance > 1.645 && pressure > 0.8;
+  const bool pressed = cut_off || (far_out && (pressure > 0.5 || distance > 7));
+  const char* const remedy = R"(give a prior that suits them in the job's "parameters")";
+  if (pressed && !declared.simplex && !is_natural(bound, declared_bound)) {
+    return fmt::format(
+        "the draws press on the prior's {} bound, {:.4g}. Check the data's units, or {}",
+        high ? "upper" : "lower", bound,
+        bound == declared_bound ? "move that bound in the model" : remedy);
   }
-  if (!(std::abs(each.shift) > 0.3)) return "";
+  if (!far_out || !(std::abs(each.shift) > 0.3)) return "";
   return fmt::format(
-      "the draws, near {:.4g}, lie far out in the prior's {} tail, and the prior pulls them back",
-      each.diagnostics->q50, high ? "upper" : "lower");
+      "the draws, near {:.4g}, lie far out in the prior's {} tail, and the prior pulls them back. "
+      "Check the data's units, or {}",
+      each.diagnostics->q50, high ? "upper" : "lower", remedy);
 }
 
 /// The share of a parameter's posterior precision that comes from the priors: minus the derivative
@@ -141,10 +160,8 @@ void check_priors(const PreparedJob& prepared, const Draws& draws, Summary& summ
     if (conflict.empty()) {
       if (prior_decides(each, all, sample.size())) decided.emplace_back(name);
     } else if (++conflicts <= most_conflicts) {
-      summary.messages.warn(fmt::format(
-          R"(The prior of {} conflicts with the data: {}. Check the data's units, or give a prior )"
-          R"(that suits them in the job's "parameters".)",
-          shorten(name), conflict));
+      summary.messages.warn(
+          fmt::format("The prior of {} conflicts with the data: {}.", shorten(name), conflict));
     }
   }
   if (decided.empty()) return;

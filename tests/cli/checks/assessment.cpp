@@ -135,6 +135,7 @@ TEST_CASE("a spike, a bias and a missed cycle are each named") {
   CHECK_SAYS(doubts([](double row) { return row == 70 ? 12 : wiggle(row); }),
              "At worst, y is 12 at time 71 (row 71)");
   CHECK_SAYS(doubts([](double row) { return wiggle(row) + row / 10; }), "above their predicted");
+  CHECK_SAYS(doubts([](double row) { return row / 250; }), "the model has too much noise");
   CHECK_SAYS(doubts([](double row) { return 1.4 * std::sin(row / 2); }), "foretells the next");
   CHECK_SAYS(doubts([](double row) { return 120 + wiggle(row); }), "The first state lies far out");
 }
@@ -160,6 +161,36 @@ TEST_CASE("a prior that conflicts with the data, or alone decides, is named") {
   CHECK_SAYS(doubts(R"({"a": {"prior": "normal", "mean": 2, "sd": 1},
                         "b": {"prior": "normal", "mean": 3, "sd": 1}})"),
              "The prior alone decides a, b:");
+}
+
+TEST_CASE("a bound that cuts the posterior off is named, unless it is the end of a scale") {
+  const Project project(R"({"model": "m.plait", "data": "data.csv", "chains": 2, "draws": 2000})");
+  project.write("data.csv", column_of(40, [](double row) { return 3 * wiggle(row); }));
+  const auto doubts = [&](const std::string& prior, const std::string& noise) {
+    project.write("m.plait", fmt::format(R"(parameters {{ a ~ {} }}
+        initial {{ x ~ normal(0, 0.1) }}
+        transition {{ x ~ normal(0, 0.1) }}
+        observation {{ y ~ normal(x, {}) }})",
+                                         prior, noise));
+    return Fit(project, "").doubts();
+  };
+  CHECK(doubts("uniform(0, 10)", "a").empty());
+  CHECK_SAYS(doubts("uniform(0, 2.4)", "a"),
+             "upper bound, 2.4. Check the data's units, or move that bound in the model.");
+  CHECK(doubts("uniform(0, 1000)", "3.5 + a").empty());
+  CHECK(doubts("uniform(0, 1)", "2.4 * a").empty());
+
+  // Every case is reported, with Poisson noise. This model's ranges reach just past 0 and 1.
+  const Project outbreak(R"({"model": "seir", "data": {"file": "data.csv", "start": 0},
+      "chains": 1, "warmup": 400, "draws": 1500, "sampler": {"particles": 16},
+      "parameters": {"reproduction": 1e-9, "amplitude": 0, "peak": 0, "latent_period": 5,
+        "infectious_period": 3, "population": 1e6, "initial_susceptible": 1,
+        "initial_infected": 1e6, "reporting": 1, "dispersion": 0}})");
+  outbreak.succeeds(fmt::format(
+      "rm data.csv && plait simulate job.json --steps 12 --seed {} --out data.csv", seed()));
+  const Fit full(outbreak, R"(--set 'parameters.reporting={"init": 0.999}')");
+  REQUIRE(full["reporting"].q05 > 0.99);
+  CHECK_FALSE(has_text(full.doubts(), "bound"));
 }
 
 TEST_CASE("the checks change no draw, and no number of threads or resume changes them") {

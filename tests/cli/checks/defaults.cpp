@@ -73,6 +73,43 @@ TEST_CASE("every model says when its data are constant, missing, or of another s
   }
 }
 
+TEST_CASE("a model whose scale is fixed says when the data are shifted, or have a spike") {
+  const std::string outbreak = R"("seir", "parameters": {"latent_period": 2, "population": 5000,
+      "infectious_period": 3})";
+  // With a free growth rate it can leap to any value, and then only the sampler's warnings speak.
+  const std::string plankton = R"({"plugin": "plankton", "steps": 2},
+      "parameters": {"mu_alpha": 0.7, "sigma_alpha": 0.5})";
+  for (const std::string& model : std::vector<std::string>{
+           R"("banded-gaussian")", R"("hidden-autoregression")", R"("nonlinear-growth")",
+           R"("gaussian-product")", plankton, outbreak}) {
+    const Project project(R"({"data": "data.csv", "chains": 1, "warmup": 200, "draws": 200,
+        "sampler": {"filter": "bootstrap", "particles": 64}, "model": )" +
+                          model + "}");
+    for (const bool spike : {false, true}) {
+      INFO(model, ", with a spike: ", spike);
+      project.write("data.csv", column_of(30, [&](double row) {
+                      return std::round(3 + std::abs(wiggle(row))) + (spike && row != 17 ? 0 : 1e6);
+                    }));
+      const std::string doubts =
+          Fit(project, model == outbreak ? "--set data.start=0" : "").doubts();
+      CHECK_MESSAGE((has_text(doubts, "far out") || has_text(doubts, "cannot explain") ||
+                     has_text(doubts, "does not fit")),
+                    doubts);
+    }
+  }
+}
+
+TEST_CASE("absent years and codes for missing values give their exact answers") {
+  // The Kalman filter's, with the 16 absent years missing.
+  CHECK(std::abs(Fit(Case("absent-years"), "")["log_likelihood"].mean + 18.4834) < 1e-4);
+  const Case coded("sentinel-missing");
+  CHECK_SAYS(Fit(coded, "--draws 200").doubts(), "set data.missing to -99.99");
+  const Fit fit(coded, "--set data.missing=-99.99");
+  fit.check_mean("observation_sd", 0.058, 0.001);
+  fit.check_mean("transition_sd", 0.75, 0.005);
+  CHECK(fit.doubts().empty());
+}
+
 TEST_CASE("a run of release 0.1 goes on with the defaults that it began with") {
   const auto resumed = [](const std::string& name, const Project& project) {
     fs::copy(source_folder() / "tests/fixtures/former-defaults" / name, project.path() / "out",
