@@ -62,12 +62,13 @@ STUDIES = {
         {"plugin": "hidden-markov", "categories": 3},
         {**STICKY, "emission_1": [0.1, 0.2, 0.7], "emission_2": [0.7, 0.2, 0.1]},
         400,
+        8000,
     ),
     "banded-gaussian": Study(
         {"plugin": "banded-gaussian", "dimension": 2},
         {"a0": 0.5, "a1": 0.2, "sigma": 1, "tau": 1},
         60,
-        6000,
+        16000,
     ),
     "hidden-autoregression": Study(
         {"plugin": "hidden-autoregression", "dimension": 2}, {"theta": 0.4}, 60, 1000
