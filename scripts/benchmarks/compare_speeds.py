@@ -79,7 +79,7 @@ def filters() -> None:
 
 def measles() -> None:
     """Nanoseconds a particle-day of London measles, with 1,024 particles; and of single draws."""
-    print(output_of(BENCHMARKS, "--benchmark_filter=measles_over_textbook|tile_over_single"))
+    print(output_of(BENCHMARKS, "--benchmark_filter=^measles_|tile_over_single"))
 
 
 def equations() -> None:
@@ -133,7 +133,7 @@ def start() -> None:
 
 def algorithms() -> None:
     """The cost of each algorithm over that of its baseline."""
-    others = "(bootstrap|measles)_over_text|tile_over|^text_"
+    others = "bootstrap_over_text|^measles_|tile_over|^text_"
     print(output_of(BENCHMARKS, f"--benchmark_filter=-{others}"))
 
 

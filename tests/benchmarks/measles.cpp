@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
 #include <random>
 #include <sstream>
 
@@ -134,6 +135,28 @@ void measles_over_textbook(benchmark::State& state) {
   state.counters["baseline_log_likelihood"] = other.mean();
 }
 BENCHMARK(measles_over_textbook)->Iterations(3);
+
+/// A run of a single pass: its seconds on one thread over those on two.
+void measles_speed_on_two_threads(benchmark::State& state) {
+  const London london;
+  london.sandbox.write("job.json", measles_job("London", london.covariates));
+  london.sandbox.write("cases.csv", london.cases);
+  const auto seconds = [&](int threads) {
+    const auto ran = london.sandbox.shell(fmt::format(
+        "plait run job.json --data cases.csv --sampler filter --set sampler.particles=1024 "
+        "--set sampler.states=false --draws 1 --seed 1 --threads {} --out run --force --quiet",
+        threads));
+    if (ran.status != 0) throw std::runtime_error(ran.err);
+    return nlohmann::json::parse(london.sandbox.read("run/summary.json"))["seconds"].get<double>();
+  };
+  std::vector<double> speeds;
+  while (state.KeepRunning()) {
+    const double alone = seconds(1);
+    speeds.push_back(alone / seconds(2));
+  }
+  state.counters["speed"] = median(speeds);
+}
+BENCHMARK(measles_speed_on_two_threads)->Iterations(9);
 
 }  // namespace
 }  // namespace plait::test

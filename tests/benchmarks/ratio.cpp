@@ -17,11 +17,6 @@ double nanoseconds_a_step(const Workload& workload) {
   return static_cast<double>(std::clock() - began) * (1e9 / CLOCKS_PER_SEC) / workload.steps;
 }
 
-double median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return values[values.size() / 2];
-}
-
 double textbook_pass(const std::vector<double>& returns, const std::vector<double>& parameters,
                      std::size_t count, std::mt19937_64& engine) {
   const double phi = parameters[0];
@@ -58,6 +53,11 @@ double textbook_pass(const std::vector<double>& returns, const std::vector<doubl
 }
 
 }  // namespace
+
+double median(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
+}
 
 void compare(benchmark::State& state, const Workload& subject, const Workload& baseline) {
   std::vector<double> own;

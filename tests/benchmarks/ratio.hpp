@@ -15,6 +15,8 @@ struct Workload {
   double steps = 1;  ///< How many particle-steps, or other units, one run is.
 };
 
+double median(std::vector<double> values);
+
 /// Runs the two in turn, so that both meet the same machine. Reports the median CPU time of a step
 /// of each, as `ns` and `baseline_ns`, and the median of their ratio, as `cost`.
 void compare(benchmark::State& state, const Workload& subject, const Workload& baseline);
