@@ -112,7 +112,11 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
   std::size_t best = wanted.size() / 2 + 2;
   std::string text;
   for (const std::string& candidate : known) {
-    const std::size_t distance = edit_distance(wanted, lower_case(shorten(candidate)));
+    const std::string name = lower_case(shorten(candidate));
+    std::size_t distance = edit_distance(wanted, name);
+    // A name cut down to one of its words is as near as one with two slips.
+    if (wanted.size() > 3 && name.find(wanted) != std::string::npos)
+      distance = std::min<std::size_t>(distance, 2);
     if (distance < best && distance < std::max(wanted.size(), candidate.size())) {
       best = distance;
       text = " Did you mean \"" + candidate + "\"?";
