@@ -39,9 +39,11 @@ TEST_CASE("check passes every model that is shipped") {
     project.write("job.json", job_for(name == "hidden-markov"
                                           ? R"({"plugin": "hidden-markov", "emission": "poisson"})"
                                           : '"' + name + '"'));
-    const std::string genotypes = (source_folder() / "examples/populations/job.json").string();
-    const auto result =
-        project.shell("plait check " + (name == "population-mixture" ? genotypes : "job.json"));
+    const fs::path examples = source_folder() / "examples";
+    const fs::path job = name == "population-mixture" ? examples / "populations/job.json"
+                         : name == "seir"             ? examples / "seir.json"
+                                                      : "job.json";
+    const auto result = project.shell("plait check " + job.string());
     INFO(name, "\n", result.out, result.err);
     // The mixture has no state for each row, and says so.
     CHECK(result.status == (name == "population-mixture" ? 2 : 0));
