@@ -1,4 +1,5 @@
-// Every extension of ABI 1, between a plugin built on release 0.1's headers and one built on today's.
+// Every extension of ABI 1, between a plugin built on release 0.1's headers and one built on
+// today's.
 #include <set>
 
 #include "framework/registry/registry.hpp"
@@ -18,7 +19,8 @@ struct Crossing {
 
 std::vector<Crossing> crossings() {
   const std::string volatility = R"("model": "stochastic-volatility", "data": "data.csv", )";
-  const std::string fixed = volatility + R"("parameters": {"phi": 0.9, "sigma": 0.3, "beta": 0.7}, )";
+  const std::string fixed =
+      volatility + R"("parameters": {"phi": 0.9, "sigma": 0.3, "beta": 0.7}, )";
   const std::string linear = R"("model": "hidden-autoregression", "data": "data.csv", )";
   const std::string labels =
       R"("model": {"plugin": "hidden-markov", "states": 2, "emission": "poisson"}, "data": "counts.csv", )";
@@ -33,31 +35,53 @@ std::vector<Crossing> crossings() {
       "parameters": {"phi": 0.9, "beta": 0.7},
       "sampler": {"plugin": "augmented-pmmh", "filter": "particle-learning"})";
   return {
-      {"stochastic-volatility", "auxiliary", {"transition-density", "guided-proposal", "look-ahead"},
+      {"stochastic-volatility",
+       "auxiliary",
+       {"transition-density", "guided-proposal", "look-ahead"},
        volatility + pmmh(R"("auxiliary")")},
-      {"stochastic-volatility", "interweave", {"path-density", "inverse-transition", "state-level"},
+      {"stochastic-volatility",
+       "interweave",
+       {"path-density", "inverse-transition", "state-level"},
        volatility + gibbs(R"("interweave")")},
-      {"stochastic-volatility", "conjugate", {"conjugate-update"},
+      {"stochastic-volatility",
+       "conjugate",
+       {"conjugate-update"},
        volatility + gibbs(R"({"plugin": "conjugate", "others": "metropolis"})")},
       {"stochastic-volatility", "particle-learning", {"sufficient-statistics"}, learning},
-      {"stochastic-volatility", "caller", {"observation-simulator", "log-concave-observation"},
+      {"stochastic-volatility",
+       "caller",
+       {"observation-simulator", "log-concave-observation"},
        fixed + R"("sampler": "caller")"},
       {"hidden-autoregression", "auxiliary", {"full-adaptation"}, linear + pmmh(R"("auxiliary")")},
-      {"hidden-autoregression", "kalman", {"linear-dynamics", "linear-observation"},
+      {"hidden-autoregression",
+       "kalman",
+       {"linear-dynamics", "linear-observation"},
        linear + pmmh(R"("kalman")")},
       {"hidden-markov", "forward", {"finite-states"}, labels + pmmh(R"("forward")")},
       {"hidden-markov", "pmmh", {"exchangeable-labels"}, labels + pmmh(R"("forward")")},
       {"population-mixture", "partition", {"mixture"}, mixture + R"("sampler": "partition-pmmh")"},
       {"population-mixture", "caller", {"table-digest"}, mixture + R"("sampler": "caller")"},
       {"augmented-pmmh", "particle-learning", {"particle-parameters"}, learning},
-      {"twisted", "pmmh", {"approximate-likelihood", "free-pass"}, volatility + pmmh(R"("twisted")")},
-      {"partition", "partition-pmmh", {"subset-pass", "conditional-pass"},
+      {"twisted",
+       "pmmh",
+       {"approximate-likelihood", "free-pass"},
+       volatility + pmmh(R"("twisted")")},
+      {"partition",
+       "partition-pmmh",
+       {"subset-pass", "conditional-pass"},
        mixture + R"("sampler": {"plugin": "partition-pmmh", "subset": 3})"},
-      {"index", "unbiased-smoother", {"conditional-resampling", "conditional-pair-resampling"},
+      {"index",
+       "unbiased-smoother",
+       {"conditional-resampling", "conditional-pair-resampling"},
        fixed + R"("sampler": "unbiased-smoother")"},
       {"index", "score", {"pair-resampling"}, fixed + R"("sampler": "score")"},
-      {"index", "correlated-pmmh", {"following-resampling"}, volatility + R"("sampler": "correlated-pmmh")"},
-      {"", "auxiliary", {"parallel"},
+      {"index",
+       "correlated-pmmh",
+       {"following-resampling"},
+       volatility + R"("sampler": "correlated-pmmh")"},
+      {"",
+       "auxiliary",
+       {"parallel"},
        fixed + R"("sampler": {"plugin": "filter", "filter": "auxiliary", "particles": 20000})"}};
 }
 
@@ -87,7 +111,9 @@ TEST_CASE("each extension gives the same run when either side is built on releas
       project.succeeds(fmt::format("{} old --plugin-path {}", run, name));
       project.check_same_run("today", "old");
       // The old library is the one that ran: without it the run fails.
-      CHECK(project.shell(fmt::format("rm {0}/*.so; {1} none --plugin-path {0}", name, run)).status != 0);
+      CHECK(
+          project.shell(fmt::format("rm {0}/*.so; {1} none --plugin-path {0}", name, run)).status !=
+          0);
     }
   }
 }
@@ -100,8 +126,11 @@ TEST_CASE("those runs cover every extension of release 0.1") {
   std::string lines;
   for (const std::string& name : covered) lines += name + "\n";
   CHECK(covered.size() == 27);
-  CHECK(Project().succeeds(fmt::format(R"(sed -n 's|.* id = "\(.*\)/1";|\1|p' '{}'/*.hpp | LC_ALL=C sort)",
-                                      (source_folder() / "tests/fixtures/abi-1/include/plait/abi").string())).out == lines);
+  CHECK(Project()
+            .succeeds(
+                fmt::format(R"(sed -n 's|.* id = "\(.*\)/1";|\1|p' '{}'/*.hpp | LC_ALL=C sort)",
+                            (source_folder() / "tests/fixtures/abi-1/include/plait/abi").string()))
+            .out == lines);
 }
 
 }  // namespace plait::test

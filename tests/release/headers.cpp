@@ -19,7 +19,8 @@ Sandbox::Result compile(const Sandbox& sandbox, const fs::path& headers, const s
 
 /// The binary form of the boundary, or the compiler's complaint.
 std::string abi_of(const fs::path& headers) {
-  const auto result = compile(Sandbox(), headers, "tests/release/programs/describe_abi.cpp && ./a.out");
+  const auto result =
+      compile(Sandbox(), headers, "tests/release/programs/describe_abi.cpp && ./a.out");
   return result.out + result.err;
 }
 
@@ -38,7 +39,8 @@ class EditedHeaders : public Sandbox {
 };
 
 /// Adds the header and all that it brings in.
-void gather_includes(const fs::path& headers, const std::string& header, std::set<std::string>& found) {
+void gather_includes(const fs::path& headers, const std::string& header,
+                     std::set<std::string>& found) {
   if (!found.insert(header).second) return;
   std::istringstream lines(host::read_file(headers / header));
   for (std::string line; std::getline(lines, line);) {
@@ -59,14 +61,17 @@ TEST_CASE("plain data and tables of virtuals are laid out as in release 0.1") {
     return abi_of(EditedHeaders(header, from, to).path());
   };
   const std::string start = "  virtual void start(Random& random) = 0;\n";
-  const std::string comment = "\n  /// Moves to the next row. Each call has a fresh stream, so none needs to be saved.\n";
+  const std::string comment =
+      "\n  /// Moves to the next row. Each call has a fresh stream, so none needs to be saved.\n";
   const std::string step = "  virtual void step(const Step& step, Random& random) = 0;\n";
   CHECK_MESSAGE(has_text(after("plait/abi/sampler.hpp", start + comment + step, step + start),
-                         "Sampler::start: slot 4"), "two virtuals are swapped");
+                         "Sampler::start: slot 4"),
+                "two virtuals are swapped");
   CHECK(has_text(released, "Sampler::start: slot 3"));
   const std::string last = "  virtual void add(const Table& table) = 0;\n";
   CHECK_MESSAGE(has_text(after("plait/abi/table_digest.hpp", last, last + "virtual void end() {}"),
-                         "TableSink: size 8, 2 virtuals"), "a virtual is appended");
+                         "TableSink: size 8, 2 virtuals"),
+                "a virtual is appended");
   CHECK(has_text(released, "TableSink: size 8, 1 virtuals"));
   const std::string flag = "bool observed = false;";
   CHECK_MESSAGE(has_text(after("plait/abi/data.hpp", flag, flag + "bool last = false;"), "error"),
