@@ -35,7 +35,11 @@ std::optional<Exponential> as_exponential(Term term) { return split_exponential(
 
 Term standardised_square(Term residual, const Exponential& scale) {
   const Term inverse = min(1.0 / scale.factor, std::numeric_limits<double>::max());
-  return square(residual * inverse) * exp(min(-2.0 * scale.exponent, 600));
+  if (!residual.reads(input::particle))
+    return square(residual * inverse) * exp(min(-2.0 * scale.exponent, 600));
+  // This residual may grow with the scale, so it is scaled before it is squared. The bounds keep
+  // an infinite one from meeting 0.
+  return square(residual * exp(max(min(-scale.exponent, 700), -700)) * inverse);
 }
 
 Term log_density(Law law, Term value, const Terms& arguments) {

@@ -11,7 +11,7 @@ Term from_noise(Law law, const Terms& arguments, Term noise) {
   const Term normal = arguments[0] + nonnegative(arguments[1]) * noise;
   if (law == Law::log_normal) return exp(normal);
   if (law == Law::normal) return normal;
-  return apply(Op::max, {apply(Op::round, {normal}), constant(noise, 0)});
+  return max(apply(Op::round, {normal}), 0);
 }
 
 }  // namespace

@@ -31,6 +31,7 @@ inline Term exp(Term a) { return apply(Op::exp, {a}); }
 inline Term log(Term a) { return apply(Op::log, {a}); }
 inline Term square(Term a) { return a * a; }
 inline Term min(Term a, double b) { return apply(Op::min, {a, constant(a, b)}); }
+inline Term max(Term a, double b) { return apply(Op::max, {a, constant(a, b)}); }
 inline Term nonnegative(Term a) { return apply(Op::nonnegative, {a}); }
 
 inline Term equal(Term a, Term b) { return apply(Op::equal, {a, b}); }
