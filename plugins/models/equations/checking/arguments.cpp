@@ -86,6 +86,12 @@ Span bare_word(const Tree& tree) {
 }
 
 void fail_unknown_call(const Scope& scope, Span name, const std::string& kind, const Words& known) {
+  static const std::map<Span, const char*> special_cases = {
+      {"cauchy", "student_t(1, location, scale)"},
+      {"half_cauchy", "student_t(1, 0, scale, lower = 0)"},
+      {"half_normal", "normal(0, sd, lower = 0)"}};
+  if (special_cases.contains(name) && (kind == "prior" || (kind == "law" && name == "cauchy")))
+    scope.fail(name, "write this " + kind + " as " + special_cases.at(name) + ".");
   scope.fail(name, "unknown " + kind + " " + quote(name) + "." +
                        suggestion(translated(name), known, " There are " + list_of(known) + "."));
 }

@@ -21,6 +21,23 @@ void check_support(const LoadedModel& model, const Row& row, std::size_t column)
           ". Correct that value, mark it as missing, or choose another law.");
 }
 
+/// The first row is not reached by a transition, so its counters are 0 whatever its data say.
+void warn_of_uncounted_row(const CheckedModel& model, const Row& first, Context& context) {
+  const auto is_counter = [&](Term term) {
+    return term.is(Op::state) && term->index + model.counters >= model.states.size();
+  };
+  for (std::size_t k = 0; first.observed && k < model.observations.size(); ++k) {
+    const Observation& observation = model.observations[k];
+    if (std::isnan(first.y[k]) || first.y[k] == 0) continue;
+    if (std::ranges::none_of(reachable(observation.draws), is_counter)) continue;
+    const std::string message =
+        "the first row has " + observation.name + " = " + show(first.y[k]) +
+        ", but the model starts on that row, where its counters are still 0. Give data.start, "
+        "the earlier time at which the model starts.";
+    return context.warn(message.c_str());
+  }
+}
+
 }  // namespace
 
 void check_data(const LoadedModel& model, Context& context) {
@@ -35,6 +52,7 @@ void check_data(const LoadedModel& model, Context& context) {
   if (checked.counters > 0) warn_of_long_gap(context);
   // The host has the message for a wrong number of columns.
   if (data.columns.size() != checked.observations.size()) return;
+  if (checked.counters > 0) warn_of_uncounted_row(checked, data.rows[0], context);
   for (const Row& row : data.rows) {
     for (std::size_t column = 0; row.observed && column < data.columns.size(); ++column)
       check_support(model, row, column);

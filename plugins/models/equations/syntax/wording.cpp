@@ -85,7 +85,8 @@ std::string list_of(const Words& words) {
 
 std::string suggestion(std::string_view word, const Words& known, const std::string& otherwise) {
   constexpr std::size_t longest = 60;
-  std::size_t best = word.size() == 1 ? 1 : 2 + word.size() / 5;
+  const auto letters = static_cast<std::size_t>(std::ranges::count_if(word, starts_character));
+  std::size_t best = letters == 1 ? 1 : 2 + letters / 5;
   std::string_view nearest;
   for (const std::string_view candidate : known) {
     if (std::max(word.size(), candidate.size()) > longest) continue;
