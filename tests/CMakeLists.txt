@@ -62,6 +62,8 @@ add_dependencies(release_tests ${rebuilt_plugins})
 
 # The tests replay the corpus. The entry is unused there, but is then compiled and linted too.
 target_sources(framework_tests PRIVATE fuzz/main.cpp fuzz/targets.cpp)
+target_sources(plugins_tests PRIVATE fuzz/equations.cpp)
+target_link_libraries(plugins_tests PRIVATE equations.parts.${level})
 if(TARGET plait_mpi)
   target_compile_definitions(cli_tests PRIVATE PLAIT_HAS_MPI)
 endif()
@@ -87,6 +89,18 @@ if(PLAIT_FUZZ)
   target_compile_options(fuzz PRIVATE ${sanitizers} -gline-tables-only -D_GLIBCXX_ASSERTIONS -w)
   target_link_options(fuzz PRIVATE ${sanitizers})
   target_precompile_headers(fuzz PRIVATE <fmt/core.h> <nlohmann/json.hpp> <filesystem>)
+
+  # A model's text needs nothing of the host.
+  set(equations "${PROJECT_SOURCE_DIR}/plugins/models/equations")
+  file(GLOB sources CONFIGURE_DEPENDS "${equations}/*/*.cpp")
+  list(FILTER sources EXCLUDE REGEX "/equations/execution/")
+  add_executable(fuzz_equations fuzz/equations.cpp ${sources})
+  plait_unify_by_folder(fuzz_equations)
+  set_target_properties(fuzz_equations PROPERTIES UNITY_BUILD ON)
+  target_include_directories(fuzz_equations PRIVATE "${equations}")
+  target_link_libraries(fuzz_equations PRIVATE Plait::sdk)
+  target_compile_options(fuzz_equations PRIVATE ${sanitizers} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -w)
+  target_link_options(fuzz_equations PRIVATE ${sanitizers})
 endif()
 
 if(PLAIT_BENCHMARKS)
