@@ -61,7 +61,7 @@ TEST_CASE("the commands that the manual shows work") {
   pages.push_back(source_folder() / "README.md");
   std::size_t tried = 0;
   for (const fs::path& page : pages) {
-    if (page.filename() == "tutorial.md") continue;
+    if (page.stem().string().starts_with("tutorial")) continue;
     for (const std::string& block : blocks_of(page, "sh")) {
       if (!block.starts_with("plait ")) continue;
       const ExamplesProject project;
@@ -73,8 +73,32 @@ TEST_CASE("the commands that the manual shows work") {
   CHECK(tried >= 8);
 }
 
+TEST_CASE("the models that the manual shows load") {
+  const Project project;
+  for (const char* page : {"README.md", "docs/language.md"}) {
+    project.write("shown.plait", blocks_of(source_folder() / page, "plait").at(0));
+    CHECK(has_text(project.succeeds("plait describe shown.plait").out, "Offers: "));
+  }
+}
+
 TEST_CASE("the tutorial leads from its equations to a forecast") {
   const fs::path page = source_folder() / "docs/tutorial.md";
+  const std::vector<std::string> steps = blocks_of(page, "sh");
+  REQUIRE(steps.size() == 3);
+  const Project project;
+  project.succeeds(steps[0]);
+  project.write("outbreak.plait", blocks_of(page, "plait").at(0));
+  project.write("outbreak.json", blocks_of(page, "json").at(0));
+  project.succeeds(briefly + steps[1] + steps[2]);
+  CHECK(has_text(project.read("fit/forecast.csv"), "\n30,observation,reports,"));
+  const auto mistaken =
+      project.shell("sed -i 's/at beta/at betta/' outbreak.plait; plait check outbreak.json");
+  CHECK(mistaken.status == 2);
+  CHECK(has_text(host::read_file(page), "```\n" + mistaken.err + "```"));
+}
+
+TEST_CASE("the tutorial in C++ leads from its plugin to a forecast") {
+  const fs::path page = source_folder() / "docs/tutorial-cpp.md";
   const std::vector<std::string> steps = blocks_of(page, "sh");
   REQUIRE(steps.size() == 3);
   const Project project;
