@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "plait/toolkit/mcmc/moderate_start.hpp"
+
 namespace plait {
 
 Point find_start(const Prior& prior, Filter& filter, Random& random) {
@@ -10,12 +12,15 @@ Point find_start(const Prior& prior, Filter& filter, Random& random) {
   constexpr std::size_t most_particles = 16384;
   Point best(prior);
   Point candidate(prior);
+  const auto consider = [&] {
+    candidate.log_likelihood = filter.run({.parameters = candidate.parameters}, random);
+    if (candidate.log_target() > best.log_target()) best = candidate;
+  };
   for (std::size_t round = 0; round < rounds; ++round) {
     for (std::size_t draw = 0; draw < draws_a_round; ++draw) {
       prior.draw_start(random, candidate.position);
-      if (!candidate.constrain(prior)) continue;
-      candidate.log_likelihood = filter.run({.parameters = candidate.parameters}, random);
-      if (candidate.log_target() > best.log_target()) best = candidate;
+      if (candidate.constrain(prior)) consider();
+      if (moderate_start(prior, candidate, random)) consider();
       if (prior.dimension() == 0 && best.log_target() > -infinity) break;
     }
     if (best.log_target() > -infinity) return best;
