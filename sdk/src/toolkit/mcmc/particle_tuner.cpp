@@ -24,9 +24,14 @@ ParticleTuner::ParticleTuner(Context& context, Filter& filter, Estimate estimate
     : context_(context),
       filter_(filter),
       estimate_(std::move(estimate)),
-      target_(Options(context)["target_variance"].number()),
+      target_(Options(context)["target_variance"].number_or(1)),
       most_(Options(context)["max_particles"].count()),
-      centre_(context.problem().prior->dimension()) {}
+      centre_(context.problem().prior->dimension()) {
+  if (estimate_) return;
+  estimate_ = [&filter](View<const double> parameters, bool /*first*/, Random& random) {
+    return filter.run({parameters}, random);
+  };
+}
 
 bool ParticleTuner::prepare(const Step& step, const Point& current, Random& random) {
   const std::size_t last = step.warmup * 4 / 5;
@@ -36,8 +41,8 @@ bool ParticleTuner::prepare(const Step& step, const Point& current, Random& rand
   for (std::size_t k = 0; k < centre_.size(); ++k) {
     centre_[k] += gain * (current.position[k] - centre_[k]);
   }
-  if (step.iteration == last || step.iteration == step.warmup / 2 ||
-      step.iteration == step.warmup / 4) {
+  if (!adopted_ && (step.iteration == last || step.iteration == step.warmup / 2 ||
+                    step.iteration == step.warmup / 4)) {
     Point centre = current;
     centre.position = centre_;
     if (!centre.constrain(*context_.problem().prior)) centre = current;
@@ -56,7 +61,7 @@ void ParticleTuner::tune(const Point& centre, bool last, Random& random) {
   constexpr double largest_change = 8;
   for (int round = 0; round < (last ? 4 : 1); ++round) {
     const auto before = static_cast<double>(filter_.particles());
-    variance_ = measure(centre.parameters, last ? 100 : 30, random);
+    variance_ = measure(estimate_, centre.parameters, last ? 100 : 30, random);
     const double factor = std::clamp(variance_ / target_, 1 / largest_change, largest_change);
     const std::size_t wanted = padded(static_cast<std::size_t>(std::ceil(before * factor)));
     if (!filter_.suggest_particles(std::min(wanted, most_))) break;
@@ -64,7 +69,16 @@ void ParticleTuner::tune(const Point& centre, bool last, Random& random) {
     variance_ /= change;
     if (change > 0.5 && change < 2) break;
   }
-  if (!last) return;
+  if (last) report();
+}
+
+void ParticleTuner::adopt(double variance) {
+  variance_ = variance;
+  adopted_ = true;
+  report();
+}
+
+void ParticleTuner::report() const {
   context_.note("particles", std::to_string(filter_.particles()).c_str());
   context_.note("log-likelihood variance", two_digits(variance_).c_str());
   if (variance_ > std::max(4.0, 2 * target_)) {
@@ -74,19 +88,14 @@ void ParticleTuner::tune(const Point& centre, bool last, Random& random) {
   }
 }
 
-/// Half the mean squared change from one estimate to the next, which is what an acceptance ratio
-/// feels. For independent estimates it is their variance.
-double ParticleTuner::measure(View<const double> parameters, std::size_t runs,
-                              Random& random) const {
+double ParticleTuner::measure(const Estimate& estimate, View<const double> parameters,
+                              std::size_t runs, Random& random) {
   // An impossible estimate counts as a large fall: it asks for more particles, but not for all.
   constexpr double impossible_change = 32;
-  const auto estimate = [&](bool first) {
-    return estimate_ ? estimate_(parameters, first, random) : filter_.run({parameters}, random);
-  };
-  double before = estimate(true);
+  double before = estimate(parameters, true, random);
   double sum = 0;
   for (std::size_t run = 0; run < runs; ++run) {
-    const double after = estimate(before == -infinity);
+    const double after = estimate(parameters, before == -infinity, random);
     const double change = after - before;
     sum += std::isfinite(change) ? change * change : impossible_change;
     before = after;
@@ -103,6 +112,7 @@ double ParticleTuner::ceiling(const Step& step) const {
 void ParticleTuner::checkpoint(Archive& archive) {
   checkpoint_particles(archive, filter_);
   exchange(archive, "variance", variance_);
+  exchange(archive, "adopted", adopted_);
   exchange(archive, "centre", View<double>(centre_));
   exchange(archive, "centre_count", centre_count_);
   exchange(archive, "rejections", rejections_);

@@ -26,17 +26,26 @@ class ParticleTuner {
   /// after tuning, and when it is stuck on a lucky estimate early in warm-up.
   bool prepare(const Step& step, const Point& current, Random& random);
 
+  /// The filter's particles were chosen elsewhere, and give this variance. They are left as they
+  /// are.
+  void adopt(double variance);
+
   /// Call after each step.
   void observe(bool accepted) { rejections_ = accepted ? 0 : rejections_ + 1; }
 
   /// See `Outcome::ceiling`.
   double ceiling(const Step& step) const;
 
+  /// Half the mean squared change from one estimate to the next, which is what an acceptance ratio
+  /// feels. For independent estimates it is their variance.
+  static double measure(const Estimate& estimate, View<const double> parameters, std::size_t runs,
+                        Random& random);
+
   void checkpoint(Archive& archive);
 
  private:
   void tune(const Point& centre, bool last, Random& random);
-  double measure(View<const double> parameters, std::size_t runs, Random& random) const;
+  void report() const;
 
   Context& context_;
   Filter& filter_;
@@ -46,6 +55,7 @@ class ParticleTuner {
   /// Taken as large until it is measured: steps that aim too high never recover, and those that aim
   /// too low soon do.
   double variance_ = infinity;
+  bool adopted_ = false;
   std::vector<double> centre_;
   std::size_t centre_count_ = 0;
   std::size_t rejections_ = 0;
