@@ -1,4 +1,5 @@
 // Fearnhead and Sherlock, sections 1.2 to 1.4: any cycle of kernels.
+#include "if_cheap.hpp"
 #include "plait/abi/capabilities.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/mcmc/kernel_cycle.hpp"
@@ -20,6 +21,10 @@ KernelCycle::Kernels chosen_kernels(Context& context) {
   const Model& model = *context.problem().model;
   if (find<LinearDynamics>(model) != nullptr && find<LinearObservation>(model) != nullptr) {
     kernels.push_back(create<Kernel>(context, "linear_kernel"));
+  } else if (find<InverseTransition>(model) == nullptr &&
+             Options(context)["parameter_kernel"]["plugin"].is("metropolis")) {
+    kernels.push_back(std::make_unique<IfCheap>(create<Kernel>(context, "marginal_kernel"),
+                                                create<Filter>(context, "start_filter")));
   }
   return kernels;
 }
