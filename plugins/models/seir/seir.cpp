@@ -1,5 +1,7 @@
 // A stochastic SEIR epidemic with seasonal transmission, in Euler-multinomial steps with gamma
 // noise (Bretó, He, Ionides and King, 2009).
+#include "plait/abi/draft/early_rejection.hpp"
+#include "plait/toolkit/modelling/count_bound.hpp"
 #include "plait/vector_simulator.hpp"
 
 namespace plait {
@@ -112,7 +114,13 @@ struct Seir {
   }
 };
 
+struct CasesBound : ObservationBound {
+  double observation_bound(const Row& row) const override {
+    return poisson_mixture_bound(row.y[0]);
+  }
+};
+
 }  // namespace
 }  // namespace plait
 
-PLAIT_EXPORT(plait::VectorSimulator<plait::Seir, plait::ObservationSimulator>)
+PLAIT_EXPORT(plait::VectorSimulator<plait::Seir, plait::ObservationSimulator, plait::CasesBound>)

@@ -5,12 +5,17 @@
 #include "execution/data_checks.hpp"
 #include "plait/abi/draft/divisible_blocks.hpp"
 #include "plait/toolkit/buffers.hpp"
+#include "plait/toolkit/modelling/count_bound.hpp"
 
 namespace plait::equations {
 namespace {
 
 const Program& program_for(const Routine& routine, const Parameters& parameters) {
   return parameters.stride == 0 ? routine.with_shared_parameters : routine.with_own_parameters;
+}
+
+bool is_count(const Observation& observation) {
+  return std::ranges::all_of(observation.draws, [](Term draw) { return gives_counts(draw->law); });
 }
 
 Block one_component(double* values, std::size_t count) { return {values, 1, count, padded(count)}; }
@@ -50,7 +55,24 @@ Interpreter::Interpreter(std::unique_ptr<const LoadedModel> model, Context& cont
 
 const void* Interpreter::extension(const char* wanted) const noexcept {
   if (std::string_view(wanted) == DivisibleBlocks::id) return DivisibleBlocks::promise();
+  if (std::string_view(wanted) == ObservationBound::id) {
+    const bool counts = std::ranges::all_of(model_->checked.observations, is_count);
+    return counts ? static_cast<const ObservationBound*>(this) : nullptr;
+  }
   return obstacle(wanted) == nullptr ? Implements::extension(wanted) : nullptr;
+}
+
+double Interpreter::observation_bound(const Row& row) const {
+  const auto mixes_poissons = [](Term draw) {
+    return draw->law == Law::poisson || draw->law == Law::negative_binomial;
+  };
+  const std::vector<Observation>& observations = model_->checked.observations;
+  double bound = 0;
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    if (std::ranges::all_of(observations[k].draws, mixes_poissons))
+      bound += poisson_mixture_bound(row.y[k]);
+  }
+  return bound;
 }
 
 const char* Interpreter::obstacle(const char* capability) const {

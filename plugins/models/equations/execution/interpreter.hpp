@@ -4,6 +4,7 @@
 #include "execution/schedule.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/capabilities.hpp"
+#include "plait/abi/draft/early_rejection.hpp"
 #include "plait/abi/draft/model_text.hpp"
 #include "plait/abi/draft/observation_derivatives.hpp"
 #include "plait/plugin.hpp"
@@ -15,7 +16,8 @@ namespace plait::equations {
 class Interpreter
     : public Implements<Model, ModelText, TransitionDensity, PathDensity, InverseTransition,
                         ObservationSimulator, LinearDynamics, LinearObservation,
-                        LogConcaveObservation, ObservationDerivatives> {
+                        LogConcaveObservation, ObservationDerivatives>,
+      private ObservationBound {
  public:
   /// Throws `InputError` if the context's data do not suit the model.
   Interpreter(std::unique_ptr<const LoadedModel> model, Context& context);
@@ -51,6 +53,8 @@ class Interpreter
                    const AffineGaussian& law) const override;
 
  private:
+  double observation_bound(const Row& row) const override;
+
   void run_checked(const Routine& routine, Output output, const Invocation& call) const;
   /// A move's own function of two states: that of `initial` on the first row.
   Invocation between(const Parameters& parameters, const Row& row, const ConstBlock& previous,

@@ -7,6 +7,7 @@ namespace plait {
 PmmhChain::PmmhChain(Context& context, Filter& filter, PathMethod method,
                      std::unique_ptr<Proposal> proposal, Hooks hooks)
     : filter_(filter),
+      early_rejection_(find<EarlyRejection>(filter)),
       method_(method),
       proposal_(std::move(proposal)),
       hooks_(std::move(hooks)),
@@ -25,7 +26,9 @@ void PmmhChain::step(const Step& step, Random& random) {
   const auto estimate = [&](View<const double> parameters) {
     return filter_.run({.parameters = parameters, .path = method_}, random);
   };
-  const PmmhStep::Result result = step_.apply(current_, estimate, random);
+  const PmmhStep::Result result = early_rejection_ == nullptr
+                                      ? step_.apply(current_, estimate, random)
+                                      : step_.apply(current_, estimate, random, *early_rejection_);
   if (result.accepted && hooks_.accept) hooks_.accept(random);
   accepted_ = result.accepted;
   if (step.adapting()) learn(step, result, tuner_.ceiling(step));

@@ -24,6 +24,19 @@ PmmhStep::Result PmmhStep::apply(Point& current, const LogLikelihood& estimate, 
   return {accepted, acceptance_probability(log_ratio)};
 }
 
+PmmhStep::Result PmmhStep::apply(Point& current, const LogLikelihood& estimate, Random& random,
+                                 EarlyRejection& filter) {
+  const double log_correction = propose(current, random);
+  if (!candidate_.constrain(prior_) || !(log_correction > -infinity)) return {};
+  const double needed =
+      std::log(random.uniform()) + current.log_target() - candidate_.log_prior - log_correction;
+  filter.end_below(needed);
+  candidate_.log_likelihood = estimate(candidate_.parameters);
+  if (!(candidate_.log_likelihood > needed)) return {};
+  std::swap(current, candidate_);
+  return {true, 1};
+}
+
 PmmhStep::PmmhStep(const Prior& prior, Proposal& proposal, std::vector<std::size_t> coordinates)
     : prior_(prior),
       proposal_(proposal),

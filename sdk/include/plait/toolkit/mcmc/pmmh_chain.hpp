@@ -27,6 +27,9 @@ class PmmhChain {
 
   void start_at(const Point& point, Random& random);
 
+  /// See `ParticleTuner::adopt`.
+  void adopt_tuning(double variance) { tuner_.adopt(variance); }
+
   /// Tunes, moves and learns.
   void step(const Step& step, Random& random);
 
@@ -48,6 +51,7 @@ class PmmhChain {
   void refresh(Random& random);
 
   Filter& filter_;
+  EarlyRejection* early_rejection_;
   PathMethod method_;
   std::unique_ptr<Proposal> proposal_;
   Hooks hooks_;

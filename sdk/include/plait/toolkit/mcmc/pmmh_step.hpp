@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "plait/abi/draft/early_rejection.hpp"
 #include "plait/abi/proposal.hpp"
 #include "plait/toolkit/metropolis.hpp"
 
@@ -28,6 +29,11 @@ class PmmhStep {
   /// `current` holds the estimate with which it was accepted, and keeps it if the step rejects. If
   /// the step accepts, the last call of `estimate` was at the new point.
   Result apply(Point& current, const LogLikelihood& estimate, Random& random);
+
+  /// The same, but it tells `filter`, which `estimate` runs, what the candidate needs. The result's
+  /// probability is then 0 or 1, since a pass that was ended has no estimate.
+  Result apply(Point& current, const LogLikelihood& estimate, Random& random,
+               EarlyRejection& filter);
 
   /// Tells the proposal what became of its last candidate. For warm-up only.
   void adapt(const Step& step, const Point& current, double probability, double ceiling);
