@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <mutex>
 #include <nlohmann/json.hpp>
 
 #include "framework/job/json_value.hpp"
@@ -11,6 +12,9 @@
 
 namespace plait::host {
 namespace {
+
+/// A sampler may run several of its filters at once, and they share its messages.
+std::mutex messages_mutex;
 
 class PluginContext final : public Context {
  public:
@@ -29,8 +33,15 @@ class PluginContext final : public Context {
     return factory_.create(kind, option, problem, threaded_ && problem.model == problem_.model);
   }
 
-  void warn(const char* message) override { factory_.messages().warn(message); }
-  void note(const char* name, const char* text) override { factory_.messages().note(name, text); }
+  void warn(const char* message) override {
+    const std::scoped_lock lock(messages_mutex);
+    factory_.messages().warn(message);
+  }
+
+  void note(const char* name, const char* text) override {
+    const std::scoped_lock lock(messages_mutex);
+    factory_.messages().note(name, text);
+  }
 
  private:
   PluginFactory& factory_;

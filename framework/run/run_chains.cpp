@@ -19,6 +19,7 @@ void Runner::run_chains(RunControl& control) {
     chains_[chain].messages = workers_[chain].factory->messages();
   };
   tbb::task_arena(static_cast<int>(threads_)).execute([&] {
+    run_search(control);
     tbb::parallel_for(std::size_t{0}, plan_.chains, run_one, tbb::simple_partitioner());
   });
 }
@@ -33,8 +34,7 @@ void Runner::run_chain(std::size_t chain, RunControl& control) {
     messages = state.messages;
   } else {
     const Counted starting(control.starting);
-    Random first = stream(plan_.seed, chain, 0, Purpose::start);
-    sampler.start(first);
+    start_chain(chain);
     state.started = true;
   }
   const Counted stepping(control.stepping);

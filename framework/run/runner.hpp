@@ -96,6 +96,8 @@ class Runner {
     std::unique_ptr<Sampler> sampler;
   };
 
+  void run_search(RunControl& control);
+  void start_chain(std::size_t chain);
   void run_chain(std::size_t chain, RunControl& control);
   void keep_row(std::size_t chain, const RowRecord::Content& row, RunControl& control);
   void save(std::size_t chain, RunControl& control);

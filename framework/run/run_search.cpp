@@ -1,0 +1,63 @@
+// The part of `Runner` for the search that the chains of a sampler share.
+#include "framework/checkpoint/journal.hpp"
+#include "framework/run/runner.hpp"
+#include "framework/run/stream.hpp"
+#include "plait/abi/draft/shared_search.hpp"
+
+namespace plait::host {
+
+/// Until a chain starts, its checkpoint holds the search as far as that has come.
+void Runner::run_search(RunControl& control) {
+  std::vector<std::size_t> waiting;
+  for (std::size_t chain = share_.rank; chain < plan_.chains; chain += share_.ranks) {
+    if (!chains_[chain].started) waiting.push_back(chain);
+  }
+  if (waiting.empty() || control.stop) return;
+  const std::size_t first = waiting.front();
+  Sampler& sampler = *workers_[first].sampler;
+  auto* const shared = find<SharedSearch>(sampler);
+  if (shared == nullptr) return;
+  Messages& messages = workers_[first].factory->messages();
+  const auto hand_out = [&](bool to_disk) {
+    const SavedState state = MemoryArchive::save(sampler);
+    for (const std::size_t chain : waiting) {
+      chains_[chain].sampler = state;
+      chains_[chain].messages = messages;
+      if (to_disk) save(chain, control);
+    }
+  };
+  const auto next_round = [&] {
+    const Counted starting(control.starting);
+    Random random = stream(plan_.seed, 0, 0, Purpose::search);
+    return shared->search(plan_.warmup, random);
+  };
+  guarded(first, control, [&] {
+    if (!chains_[first].sampler.empty()) {
+      MemoryArchive::restore(chains_[first].sampler, sampler);
+      messages = chains_[first].messages;
+    }
+    double done = next_round();
+    const bool took_rounds = done < 1;
+    // For the progress bar, it counts as the warm-up of two chains.
+    const std::size_t worth = took_rounds ? 2 * plan_.warmup : 0;
+    control.iterations_due += worth;
+    while (done < 1 && !control.stop) {
+      if (journal_ != nullptr && journal_->is_due(first)) hand_out(true);
+      done = next_round();
+      control.iterations_done = static_cast<std::size_t>(done * static_cast<double>(worth));
+    }
+    hand_out(took_rounds);
+  });
+}
+
+void Runner::start_chain(std::size_t chain) {
+  Sampler& sampler = *workers_[chain].sampler;
+  Random random = stream(plan_.seed, chain, 0, Purpose::start);
+  auto* const shared = find<SharedSearch>(sampler);
+  if (shared == nullptr) return sampler.start(random);
+  MemoryArchive::restore(chains_[chain].sampler, sampler);
+  workers_[chain].factory->messages() = chains_[chain].messages;
+  shared->start_chain(chain, random);
+}
+
+}  // namespace plait::host
