@@ -49,7 +49,8 @@ foreach(area sdk framework plugins cli release)
                          PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: no reference data" TIMEOUT 900)
 endforeach()
 
-target_link_libraries(plugins_tests PRIVATE augmentation.common.${level} coupled-filters.common.${level})
+target_link_libraries(plugins_tests PRIVATE augmentation.common.${level} coupled-filters.common.${level}
+                                            pmmh.parts.${level})
 
 # The guard compiles this program afresh on each set of headers. Here it is compiled for the lint.
 add_executable(describe_abi EXCLUDE_FROM_ALL release/programs/describe_abi.cpp)

@@ -16,7 +16,7 @@ class LongProject : public Project {
  public:
   LongProject() {
     std::string csv = "y\n";
-    for (int row = 0; row < 40; ++row) csv += fmt::format("{}\n", std::sin(row * row));
+    for (int row = 1; row <= 40; ++row) csv += fmt::format("{}\n", std::sin(row * row));
     write("data.csv", csv);
   }
 

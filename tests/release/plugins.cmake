@@ -57,6 +57,11 @@ foreach(plugin
     endif()
     set(libraries ${group}.common.${level})
   endif()
+  if(TARGET ${name}.parts.${level})
+    plait_rebuild_on_old_abi(STATIC ${name}.parts.${level} ${libraries})
+    target_include_directories(${name}.parts.${level}.old-abi PUBLIC "${PROJECT_SOURCE_DIR}/plugins/${plugin}")
+    set(libraries ${name}.parts.${level})
+  endif()
   plait_rebuild_on_old_abi(MODULE ${name}.${level} ${libraries})
   set_target_properties(${name}.${level}.old-abi PROPERTIES PREFIX "" OUTPUT_NAME ${name}.${level}
                         LIBRARY_OUTPUT_DIRECTORY "${old_abi}/${name}")

@@ -22,9 +22,11 @@ class DelayedAcceptance final : public Implements<Proposal> {
   /// -infinity if the candidate fails the test.
   double propose(View<const double> current, Random& random, View<double> proposed) override {
     const double log_correction = proposal_->propose(current, random, proposed);
+    if (share_ == 0 || log_correction == -infinity) return log_correction;
     for (std::size_t k = 0; k < proposed.size(); ++k) candidate_.position[k] = proposed[k];
     if (!candidate_.constrain(prior_)) return -infinity;
     last_ = log_target(candidate_);
+    if (share_ < 1 && random.uniform() > share_) return log_correction;
     const double log_ratio = last_ - current_ + log_correction;
     return metropolis_accept(log_ratio, random) ? log_correction - log_ratio : -infinity;
   }
@@ -37,6 +39,9 @@ class DelayedAcceptance final : public Implements<Proposal> {
     return true;
   }
 
+  /// Tests only this share of the candidates. The rest can reach where the approximation errs low.
+  void screen_only(double share) { share_ = share; }
+
   /// The chain is at `point`, which no test led to.
   void start_at(const Point& point) { current_ = last_ = log_target(point); }
 
@@ -46,7 +51,10 @@ class DelayedAcceptance final : public Implements<Proposal> {
   void set_dimension(std::size_t dimension) override { proposal_->set_dimension(dimension); }
   void adapt(const Step& step, const Outcome& outcome) override { proposal_->adapt(step, outcome); }
   void checkpoint(Archive& archive) override { proposal_->checkpoint(archive); }
-  void checkpoint_test(Archive& archive) { exchange(archive, "current", current_); }
+  void checkpoint_test(Archive& archive) {
+    exchange(archive, "current", current_);
+    exchange(archive, "share", share_);
+  }
 
  private:
   double log_target(const Point& point) {
@@ -57,6 +65,7 @@ class DelayedAcceptance final : public Implements<Proposal> {
   const Prior& prior_;
   ApproximateLikelihood& approximation_;
   Point candidate_;
+  double share_ = 1;
   double current_ = 0;  ///< The approximate log-posterior at the chain's point.
   double last_ = 0;     ///< The same at the last candidate.
 };

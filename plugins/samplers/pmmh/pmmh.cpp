@@ -1,18 +1,31 @@
 // Particle marginal Metropolis-Hastings over any filter with a free form (Finke, Doucet and
 // Johansen, 2016, algorithm 1): a `PmmhStep` on the parameters, and a path from each accepted pass.
+// The folder warmup/ has the search that comes first, and the proposal that it fits.
+#include <optional>
+
 #include "delayed_acceptance.hpp"
+#include "plait/abi/draft/shared_search.hpp"
 #include "plait/toolkit/mcmc/pmmh_chain.hpp"
-#include "plait/toolkit/mcmc/relabeller.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
+#include "warmup/search.hpp"
 
 namespace plait {
 namespace {
 
-class Pmmh final : public Implements<Sampler> {
+/// A job that has set up a proposal of its own gets that one.
+bool wants_fitted_proposal(const Options& options) {
+  if (!options["fitted_proposal"].is("auto")) return options["fitted_proposal"].flag();
+  const Options proposal = options["proposal"];
+  return proposal["plugin"].is("adaptive") && proposal["independent_share"].is("auto") &&
+         !proposal["componentwise"].flag();
+}
+
+class Pmmh final : public Implements<Sampler, SharedSearch> {
  public:
   explicit Pmmh(Context& context)
-      : prior_(*context.problem().prior),
+      : context_(context),
+        prior_(*context.problem().prior),
         filter_(create<Filter>(context, "filter")),
         approximation_(find<ApproximateLikelihood>(*filter_)),
         method_(free_path_method(*filter_, context)),
@@ -20,22 +33,46 @@ class Pmmh final : public Implements<Sampler> {
         chain_(context, *filter_, method_, make_proposal(context),
                {.accept = [this](Random& random) { accept(random); },
                 .restart = [this] { anchor_approximation(); }}),
-        relabeller_(context.problem()) {
-    const std::string name = Options(context)["filter"]["plugin"].text();
-    context.note("filter", (delayed_ ? name + ", with delayed acceptance" : name).c_str());
+        relabeller_(context.problem()),
+        scouted_from_(prior_) {
+    note_filter(delayed_ != nullptr);
+  }
+
+  double search(std::size_t warmup, Random& random) override {
+    if (!Options(context_)["search"].flag() || !warmup::Search::suits(prior_, warmup)) return 1;
+    if (!search_) search_.emplace(context_, *filter_);
+    return search_->next_round(warmup, random);
   }
 
   void start(Random& random) override {
     chain_.start_at(find_start(prior_, *filter_, random), random);
+    scouted_from_ = chain_.current();
   }
 
-  /// Far from the posterior the estimates are at their noisiest, and would hold the chain there. So
-  /// with delayed acceptance, the first quarter of warm-up scouts on the approximation alone.
+  void start_chain(std::size_t chain, Random& random) override {
+    constexpr double screened_share = 0.9;
+    if (search_ && search_->ran_away()) search_.reset();
+    if (!search_) return start(random);
+    scouting_ = false;
+    const Point first = search_->start_of(chain, random);
+    if (search_->settled()) {
+      if (search_->tuned()) chain_.adopt_tuning(search_->variance());
+      if (wants_fitted_proposal(context_)) proposal_->adopt(search_->survey());
+    }
+    if (delayed_ != nullptr) {
+      delayed_->screen_only(screened_share);
+      if (!search_->approximation_holds()) distrust_approximation();
+    }
+    if (approximation_ != nullptr) approximation_->anchor(anchor_ = search_->best().parameters);
+    search_.reset();
+    chain_.start_at(first, random);
+  }
+
   void step(const Step& step, Random& random) override {
-    if (delayed_ == nullptr || step.iteration >= step.warmup / 4) return chain_.step(step, random);
-    chain_.tune(step, random);
-    const bool moved = delayed_->scout(chain_.current(), random);
-    chain_.learn(step, {.accepted = moved, .probability = moved ? 1.0 : 0.0}, 1);
+    if (proposal_->fitted()) return step_after_search(step, random);
+    if (scouting_ && delayed_ != nullptr && step.iteration < step.warmup / 4)
+      return scout(step, random);
+    chain_.step(step, random);
   }
 
   void record(Recorder& recorder) override {
@@ -44,18 +81,26 @@ class Pmmh final : public Implements<Sampler> {
   }
 
   void checkpoint(Archive& archive) override {
+    bool searching = search_.has_value();
+    exchange(archive, "searching", searching);
+    if (searching && !search_) search_.emplace(context_, *filter_);
+    if (searching) return search_->checkpoint(archive.part("search"));
     chain_.checkpoint(archive);
     const std::vector<double> anchored = anchor_;
     Archive& first_stage = archive.part("screen");
     exchange(first_stage, "anchor", anchor_);
+    exchange(first_stage, "scouting", scouting_);
+    scouted_from_.checkpoint(first_stage.part("scouted_from"));
     if (delayed_ != nullptr) delayed_->checkpoint_test(first_stage);
     if (approximation_ != nullptr && anchor_ != anchored) approximation_->anchor(anchor_);
     exchange(archive, "path", View<double>(path_));
+    exchange(archive, "stay", stay_);
   }
 
  private:
   std::unique_ptr<Proposal> make_proposal(Context& context) {
-    auto proposal = create<Proposal>(context, "proposal");
+    auto proposal = std::make_unique<warmup::FittedProposal>(create<Proposal>(context, "proposal"));
+    proposal_ = proposal.get();
     const Options option = Options(context)["delayed_acceptance"];
     if (option.is("auto") ? approximation_ == nullptr : !option.flag()) return proposal;
     if (approximation_ == nullptr) {
@@ -68,27 +113,77 @@ class Pmmh final : public Implements<Sampler> {
     return delayed;
   }
 
+  /// The search stands for the first half of warm-up. In the second, a chain that is stuck is moved
+  /// to a draw from the fitted mixture.
+  void step_after_search(const Step& step, Random& random) {
+    constexpr std::size_t longest_stay = 100;
+    const std::size_t shared = step.warmup / 2;
+    if (step.iteration < shared) return;
+    const double before = chain_.current().position[0];
+    chain_.step({step.iteration - shared, step.warmup - shared}, random);
+    stay_ = step.adapting() && chain_.current().position[0] == before ? stay_ + 1 : 0;
+    if (stay_ < longest_stay || step.iteration + longest_stay > step.warmup) return;
+    Point fresh(prior_);
+    if (!proposal_->mixture().draw(random, fresh.position)) return;
+    proposal_->mixture().chart().leave(fresh.position);
+    if (!fresh.constrain(prior_) || filter_->run({fresh.parameters}, random) == -infinity) return;
+    chain_.start_at(fresh, random);
+  }
+
+  /// Far from the posterior the estimates are at their noisiest, and would hold the chain there. So
+  /// with delayed acceptance and no search, the first quarter of warm-up goes by the approximation
+  /// alone. If the filter finds its end clearly worse than its start, the chain goes back.
+  void scout(const Step& step, Random& random) {
+    constexpr double clearly = 10;
+    chain_.tune(step, random);
+    Point& current = chain_.current();
+    const bool moved = delayed_->scout(current, random);
+    chain_.learn(step, {.accepted = moved, .probability = moved ? 1.0 : 0.0}, 1);
+    if (step.iteration + 1 < step.warmup / 4) return;
+    const double reached = current.log_prior + filter_->run({current.parameters}, random);
+    if (reached >= scouted_from_.log_target() - clearly) return;
+    distrust_approximation();
+    chain_.start_at(scouted_from_, random);
+  }
+
+  void distrust_approximation() {
+    if (!Options(context_)["delayed_acceptance"].is("auto")) return;
+    delayed_->screen_only(0);
+    note_filter(false);
+  }
+
+  void note_filter(bool delayed) {
+    const std::string name = Options(context_)["filter"]["plugin"].text();
+    context_.note("filter", (delayed ? name + ", with delayed acceptance" : name).c_str());
+  }
+
   void accept(Random& random) {
     if (delayed_ != nullptr) delayed_->accept();
     if (!path_.empty()) filter_->draw_path(random, path_);
   }
 
+  /// After a search that settled, the anchor stays at its best point.
   void anchor_approximation() {
     if (approximation_ == nullptr) return;
-    anchor_ = chain_.current().parameters;
-    approximation_->anchor(anchor_);
+    if (!proposal_->fitted()) approximation_->anchor(anchor_ = chain_.current().parameters);
     if (delayed_ != nullptr) delayed_->start_at(chain_.current());
   }
 
+  Context& context_;
   const Prior& prior_;
   std::unique_ptr<Filter> filter_;
   ApproximateLikelihood* approximation_;
   std::vector<double> anchor_;
-  DelayedAcceptance* delayed_ = nullptr;  ///< The chain's proposal, if acceptance is delayed.
+  warmup::FittedProposal* proposal_ = nullptr;
+  DelayedAcceptance* delayed_ = nullptr;  ///< Around `proposal_`, if acceptance is delayed.
   PathMethod method_;
   std::vector<double> path_;
   PmmhChain chain_;
   Relabeller relabeller_;
+  std::optional<warmup::Search> search_;  ///< From its first round until the chain starts.
+  bool scouting_ = true;
+  Point scouted_from_;
+  std::size_t stay_ = 0;  ///< The steps of warm-up since the chain last moved.
 };
 
 }  // namespace

@@ -39,6 +39,15 @@ bool Relabeller::is_symmetric(const Prior& prior) {
   return true;
 }
 
+View<const double> Relabeller::ordered(View<const double> parameters) {
+  if (labels_ == nullptr) return parameters;
+  labels_->order_labels(parameters.data(), order_.data());
+  labels_->trace_parameters(order_.data(), sources_.data());
+  values_.resize(parameters.size());
+  for (std::size_t k = 0; k < values_.size(); ++k) values_[k] = parameters[sources_[k]];
+  return values_;
+}
+
 void Relabeller::record(Recorder& recorder, View<const double> parameters,
                         View<const double> path) {
   if (labels_ == nullptr) {
@@ -46,11 +55,7 @@ void Relabeller::record(Recorder& recorder, View<const double> parameters,
     recorder.path(path);
     return;
   }
-  labels_->order_labels(parameters.data(), order_.data());
-  labels_->trace_parameters(order_.data(), sources_.data());
-  values_.resize(parameters.size());
-  for (std::size_t k = 0; k < values_.size(); ++k) values_[k] = parameters[sources_[k]];
-  recorder.parameters(values_);
+  recorder.parameters(ordered(parameters));
   for (std::size_t k = 0; k < order_.size(); ++k) new_labels_[order_[k]] = static_cast<double>(k);
   values_.resize(path.size());
   for (std::size_t t = 0; t < path.size(); ++t) values_[t] = renumbered(path[t]);

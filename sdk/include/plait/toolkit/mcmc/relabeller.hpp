@@ -20,6 +20,9 @@ class Relabeller {
   /// The path may be empty.
   void record(Recorder& recorder, View<const double> parameters, View<const double> path);
 
+  /// The parameters as `record` would give them. Valid until the next call of either.
+  View<const double> ordered(View<const double> parameters);
+
   /// One value of the path, numbered as in the last call of `record`.
   double renumbered(double state) const {
     return labels_ == nullptr ? state : new_labels_[static_cast<std::size_t>(state)];

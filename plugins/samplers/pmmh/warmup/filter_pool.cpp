@@ -1,0 +1,63 @@
+#include "warmup/filter_pool.hpp"
+
+#include "plait/abi/approximation.hpp"
+#include "plait/abi/draft/early_rejection.hpp"
+#include "plait/abi/parallel.hpp"
+
+namespace plait::warmup {
+
+double Evaluator::evaluate(Point& point, Random& random, double floor) {
+  if (!point.constrain(prior_)) return -infinity;
+  try {
+    if (approximate_) {
+      point.log_likelihood = find<ApproximateLikelihood>(filter_)->approximate(point.parameters);
+    } else {
+      if (auto* early = find<EarlyRejection>(filter_)) early->end_below(floor - point.log_prior);
+      point.log_likelihood = filter_.run({.parameters = point.parameters}, random);
+    }
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    if (fault_.empty()) fault_ = error.what();
+  }
+  if (!std::isfinite(point.log_likelihood)) point.log_likelihood = -infinity;
+  return point.log_target();
+}
+
+FilterPool::Copy FilterPool::borrow() {
+  const std::scoped_lock lock(mutex_);
+  if (idle_.empty()) return {create<Filter>(context_, "filter"), {}};
+  Copy copy = std::move(idle_.back());
+  idle_.pop_back();
+  return copy;
+}
+
+std::string FilterPool::run(std::size_t count, Random& random, const Task& task) {
+  const std::uint64_t key = random();
+  std::vector<std::string> faults(count);
+  const auto work = [&](std::size_t index) {
+    Copy copy = borrow();
+    if (copy.filter->particles() != original_.particles())
+      copy.filter->suggest_particles(original_.particles());
+    auto* const approximation = find<ApproximateLikelihood>(*copy.filter);
+    if (approximation != nullptr && copy.anchor != anchor_)
+      approximation->anchor(copy.anchor = anchor_);
+    Evaluator evaluator(*context_.problem().prior, *copy.filter, faults[index]);
+    Random own = {key, index};
+    task(index, evaluator, own);
+    const std::scoped_lock lock(mutex_);
+    idle_.push_back(std::move(copy));
+  };
+  if (const auto* threads = find<Parallel>(context_)) {
+    const auto call = [](const void* state, std::size_t index) {
+      (*static_cast<decltype(&work)>(state))(index);
+    };
+    threads->run(count, call, &work);
+  } else {
+    for (std::size_t index = 0; index < count; ++index) work(index);
+  }
+  const auto first = std::ranges::find_if_not(faults, &std::string::empty);
+  return first == faults.end() ? "" : *first;
+}
+
+}  // namespace plait::warmup

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "plait/abi/filter.hpp"
+#include "plait/plugin.hpp"
+#include "plait/toolkit/metropolis.hpp"
+
+namespace plait::warmup {
+
+/// Gives points their densities, for one task at a time. The search tries parameters that no model
+/// was meant for, so here a model's fault only makes a point impossible.
+class Evaluator {
+ public:
+  Evaluator(const Prior& prior, Filter& filter, std::string& fault)
+      : prior_(prior), filter_(filter), fault_(fault) {}
+
+  /// Constrains the point, and returns its log-posterior. That may be -infinity in place of a value
+  /// below `floor`.
+  double evaluate(Point& point, Random& random, double floor = -infinity);
+
+  /// Has `evaluate` use the filter's approximate likelihood, which it must have, or stop doing so.
+  void approximate(bool wanted) { approximate_ = wanted; }
+
+  /// Whether `evaluate` draws particles.
+  bool noisy() const { return !approximate_ && filter_.particles() > 0; }
+
+  const Prior& prior() const { return prior_; }
+
+ private:
+  const Prior& prior_;
+  Filter& filter_;
+  std::string& fault_;
+  bool approximate_ = false;
+};
+
+/// Copies of the sampler's filter, one for each thread at work. Which copy a task gets changes no
+/// draw.
+class FilterPool {
+ public:
+  using Task = std::function<void(std::size_t index, Evaluator& evaluator, Random& random)>;
+
+  /// The copies follow `original` in their number of particles.
+  FilterPool(Context& context, const Filter& original) : context_(context), original_(original) {}
+
+  /// Runs the tasks on the host's threads, each with a stream of its own. Returns the fault of the
+  /// first that met one, or else an empty text.
+  std::string run(std::size_t count, Random& random, const Task& task);
+
+  /// See `ApproximateLikelihood::anchor`.
+  void anchor(View<const double> parameters) {
+    anchor_.assign(parameters.begin(), parameters.end());
+  }
+
+ private:
+  struct Copy {
+    std::unique_ptr<Filter> filter;
+    std::vector<double> anchor;
+  };
+
+  Copy borrow();
+
+  Context& context_;
+  const Filter& original_;
+  std::vector<double> anchor_;
+  std::vector<Copy> idle_;
+  std::mutex mutex_;
+};
+
+}  // namespace plait::warmup

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "plait/toolkit/mcmc/relabeller.hpp"
+#include "warmup/fitted_proposal.hpp"
+#include "warmup/particle_choice.hpp"
+#include "warmup/scout.hpp"
+
+namespace plait::warmup {
+
+/// The part of warm-up that the chains share. Scouts start from the best of many draws from the
+/// prior, and each climbs alone, so that they may find different modes. Then they explore together:
+/// between rounds those that are far below the best are moved up to the others, a mixture is fitted
+/// to where all have been, and the number of particles is set.
+class Search {
+ public:
+  /// It sets the particles of `filter`, and runs copies of it.
+  Search(Context& context, Filter& filter);
+
+  /// Whether a search is likely to do better than chains that tune alone.
+  static bool suits(const Prior& prior, std::size_t warmup);
+
+  /// See `SharedSearch::search`.
+  double next_round(std::size_t warmup, Random& random);
+
+  /// Whether it was given up, since the likelihood has no bound. Then it has found nothing.
+  bool ran_away() const { return stage_ == Stage::ran_away; }
+
+  // What it found, once it has ended.
+
+  /// Whether the scouts had stopped climbing, and had seen enough to fit a proposal to.
+  bool settled() const { return settled_; }
+  const Survey& survey() const { return survey_; }
+  double variance() const { return particles_.variance(); }
+  /// Whether the filter has particles, and enough of them.
+  bool tuned() const {
+    return filter_.particles() > 0 && variance() < 1.5 * particles_.usual_variance();
+  }
+  const Point& best() const { return leader().point; }
+
+  /// Whether the filter's approximate likelihood followed its estimates.
+  bool approximation_holds() const { return mismatch_ < 1; }
+
+  /// Chains take the modes in turn, and start about twice as widely spread as the posterior.
+  Point start_of(std::size_t chain, Random& random);
+
+  void checkpoint(Archive& archive);
+
+ private:
+  enum class Stage : std::uint8_t { drawing, approximating, climbing, exploring, ended, ran_away };
+
+  void draw(Random& random);
+  void climb(Random& random);
+  void leave_approximation(Random& random);
+  void explore(std::size_t length, Random& random);
+  void rescue(Random& random);
+  void measure(Random& random);
+  void relabel();
+  void refit();
+  void conclude(Random& random);
+  void check_bounded();
+
+  void enter(Stage stage);
+  void run(std::size_t count, Random& random, const FilterPool::Task& task);
+  const Scout& leader() const;
+  double lowest_level() const;
+
+  Context& context_;
+  const Prior& prior_;
+  Filter& filter_;
+  FilterPool pool_;
+  Relabeller relabeller_;
+  ParticleChoice particles_;
+  Stage stage_ = Stage::drawing;
+  std::size_t round_ = 0;  ///< Of this stage.
+  std::vector<Scout> scouts_;
+  std::vector<Point> starts_;
+  Survey survey_;
+  std::vector<double> levels_;  ///< The leader's, after each round of exploring.
+  std::vector<double> modes_;   ///< Their positions, one after another.
+  /// The variance over the posterior of the approximate log-likelihood's error.
+  double mismatch_ = 0;
+  bool settled_ = false;
+  bool faulted_ = false;
+};
+
+}  // namespace plait::warmup
