@@ -111,6 +111,7 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
   const std::string wanted = lower_case(shorten(word));
   std::size_t best = wanted.size() / 2 + 2;
   std::string text;
+  std::vector<std::pair<std::size_t, std::size_t>> nearest;  // Distances, and places in `known`.
   for (const std::string& candidate : known) {
     const std::string name = lower_case(shorten(candidate));
     std::size_t distance = edit_distance(wanted, name);
@@ -121,11 +122,15 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
       best = distance;
       text = " Did you mean \"" + candidate + "\"?";
     }
+    nearest.emplace_back(distance, nearest.size());
   }
+  // A list that must be cut keeps the nearest names, in their own order.
+  std::ranges::sort(nearest);
+  nearest.resize(std::min(nearest.size(), most_listed));
+  std::ranges::sort(nearest, {}, [](const auto& entry) { return entry.second; });
   std::vector<std::string> listed;
-  for (const std::string& candidate : known) {
-    if (listed.size() < most_listed) listed.push_back(shorten(candidate));
-  }
+  listed.reserve(nearest.size());
+  for (const auto& [distance, place] : nearest) listed.push_back(shorten(known[place]));
   return text + " Known: " + join(listed) + (known.size() > most_listed ? ", ..." : ".");
 }
 
