@@ -16,6 +16,9 @@ open_likelihood <- function(job, changes, plugins, tables) {
 
 # A list's vector `rate` gives `rate[1]`, `rate[2]` and so on.
 flattened <- function(parameters, known) {
+  if (all(lengths(parameters) == 1) && all(names(parameters) %in% known)) {
+    return(stats::setNames(unlist(parameters, use.names = FALSE), names(parameters)))
+  }
   entries <- Map(function(name, values) {
     parts <- known[known == name | startsWith(known, paste0(name, "["))]
     if (length(parts) == 0) parts <- rep(name, length(values))
@@ -51,7 +54,7 @@ likelihood_function <- function(handle, job, plugins, tables, fixed, free) {
   list(handle, job, plugins, tables, fixed, free)
   function(parameters = numeric(), seed = NULL) {
     values <- all_values(parameters, fixed, free)
-    if (is.null(seed)) seed <- sample.int(2^48, 1)
+    if (is.null(seed)) seed <- floor(stats::runif(1) * 2^32)
     # A handle does not survive saveRDS(), or the trip to a worker.
     if (!.Call(c_is_open, handle)) handle <<- open_likelihood(job, NULL, plugins, tables)
     checked(.Call(c_evaluate_likelihood, handle, values, seed))
