@@ -161,7 +161,10 @@ def main() -> None:
                 if variable.split("[")[0] in study.truth
             )
         which = "; ".join(f"{kind} ({count})" for kind, count in kinds.most_common())
-        print(f"| {name} | {study.rows} | {arguments.sets} | {mixed} | {warned} | {which} |", flush=True)
+        print(
+            f"| {name} | {study.rows} | {arguments.sets} | {mixed} | {warned} | {which} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ struct Fit : host::Outputs {
   explicit Fit(const Project& project) : Outputs(host::read_outputs(project.path() / "out")) {}
 
   /// Runs `job.json`, with the seed of the tests.
-  Fit(const Project& project, const std::string& flags) : Fit(ran(project, flags)) {}
+  Fit(const Project& project, const std::string& flags) : Outputs(outputs_of(project, flags)) {}
 
   host::Diagnostics operator[](const std::string& name) const {
     const auto line = std::ranges::find_if(
@@ -43,10 +43,10 @@ struct Fit : host::Outputs {
   }
 
  private:
-  static const Project& ran(const Project& project, const std::string& flags) {
+  static Outputs outputs_of(const Project& project, const std::string& flags) {
     project.succeeds(
         fmt::format("plait run job.json --seed {} --out out --force {}", seed(), flags));
-    return project;
+    return host::read_outputs(project.path() / "out");
   }
 };
 
@@ -75,7 +75,7 @@ inline double wiggle(double row) {
 
 #define CHECK_SAYS(text, part)                           \
   do {                                                   \
-    const std::string said_text = text;                  \
+    const std::string& said_text = text;                 \
     CHECK_MESSAGE(has_text(said_text, part), said_text); \
   } while (false)
 
