@@ -184,6 +184,12 @@ TEST_CASE(
                 "t,y\n0,NA\n2,1\n");
 }
 
+TEST_CASE("equations: an obstacle quotes its line without the blanks around it") {
+  const TextModel model(moving("x ~ normal(0, 1)", " \tx ~ normal(x * x, 1)  \r"));
+  CHECK(has_text(find<ModelText>(model.bound.model())->obstacle(LinearDynamics::id),
+                 "line 5, `x ~ normal(x * x, 1)`: it multiplies"));
+}
+
 TEST_CASE("equations: a linear model with steps gets the exact Kalman filter") {
   // A random walk with drift, in steps that do not divide the gaps.
   TextModel model(

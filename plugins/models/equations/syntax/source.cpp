@@ -51,6 +51,7 @@ std::string Source::cite(Span where, const std::string& reason) const {
   const auto [before, after] = line_around(where);
   std::string line = before + after;
   line.erase(0, line.find_first_not_of(' '));
+  line.erase(line.find_last_not_of(' ') + 1);
   return "line " + std::to_string(line_number(where)) + ", `" + line + "`: " + reason;
 }
 
