@@ -65,7 +65,6 @@ TEST_CASE("the commands that the manual shows work") {
     for (const std::string& block : blocks_of(page, "sh")) {
       if (!block.starts_with("plait ")) continue;
       const ExamplesProject project;
-      project.write("my-returns.csv", project.read("data.csv"));
       project.succeeds(briefly + block);
       ++tried;
     }

@@ -13,11 +13,14 @@
 namespace plait::test {
 namespace {
 
-/// A letter for each capability.
-const std::map<char, const char*> lettered = {
-    {'C', LogConcaveObservation::id}, {'D', TransitionDensity::id}, {'I', InverseTransition::id},
-    {'L', LinearDynamics::id},        {'O', LinearObservation::id}, {'P', PathDensity::id},
-    {'S', ObservationSimulator::id}};
+/// A letter stands for each capability.
+const char* capability_of(char letter) {
+  const std::map<char, const char*> ids = {
+      {'C', LogConcaveObservation::id}, {'D', TransitionDensity::id}, {'I', InverseTransition::id},
+      {'L', LinearDynamics::id},        {'O', LinearObservation::id}, {'P', PathDensity::id},
+      {'S', ObservationSimulator::id}};
+  return ids.at(letter);
+}
 
 /// Line 3 is the transition, and line 4 the observation.
 std::string with_two_states(const std::string& transition, const std::string& observation) {
@@ -36,8 +39,8 @@ void check_derived(const std::string& text, const std::string& among, const std:
   const Model& model = *rig.problem().model;
   std::string offered;
   for (const char letter : among) {
-    const char* const obstacle = find<ModelText>(model)->obstacle(lettered.at(letter));
-    REQUIRE((obstacle == nullptr) == (model.extension(lettered.at(letter)) != nullptr));
+    const char* const obstacle = find<ModelText>(model)->obstacle(capability_of(letter));
+    REQUIRE((obstacle == nullptr) == (model.extension(capability_of(letter)) != nullptr));
     if (obstacle == nullptr) offered += letter;
     if (obstacle != nullptr)
       CHECK_MESSAGE(std::string(obstacle).starts_with("line " + line), std::string(obstacle));

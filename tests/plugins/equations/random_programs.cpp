@@ -2,6 +2,8 @@
 // the plugin: it has real branches and loops, and works on one particle.
 #include <fmt/core.h>
 
+#include <numbers>
+
 #include "tests/plugins/equations/particles.hpp"
 
 namespace plait::test {
@@ -46,35 +48,35 @@ struct Operation {
 
 #define PLAIT_OF(formula) [](double a, [[maybe_unused]] double b) -> double { return formula; }
 /// The first four come most often.
-const std::vector<Operation> operations = {
-    {"({} + {})", PLAIT_OF(a + b)},
-    {"({} - {})", PLAIT_OF(a - b)},
-    {"({} * {})", PLAIT_OF(a* b)},
-    {"({} / {})", PLAIT_OF(a / b)},
-    {"({} < {})", PLAIT_OF(a < b), true},
-    {"({} >= {})", PLAIT_OF(a >= b), true},
-    {"min({}, {})", PLAIT_OF(std::min(a, b)), true},
-    {"max({}, {})", PLAIT_OF(std::max(a, b)), true},
-    {"(abs({})^{})", PLAIT_OF(std::pow(std::abs(a), b))},
-    {"({} > 0 && {} <= 1)", PLAIT_OF(a > 0 && b <= 1), true},
-    {"({} < 0 || !({} < 1))", PLAIT_OF(a < 0 || b >= 1), true},
-    {"(-{})", PLAIT_OF(-a), true},
-    {"({}^2)", PLAIT_OF(a* a)},
-    {"({}^3)", PLAIT_OF(a* a* a)},
-    {"exp({})", PLAIT_OF(std::exp(a))},
-    {"log({})", PLAIT_OF(std::log(a))},
-    {"sqrt({})", PLAIT_OF(std::sqrt(a))},
-    {"expm1({})", PLAIT_OF(std::expm1(a))},
-    {"log1p({})", PLAIT_OF(std::log1p(a))},
-    {"sin({})", PLAIT_OF(std::sin(a))},
-    {"cos({})", PLAIT_OF(std::cos(a))},
-    {"tanh({})", PLAIT_OF(std::tanh(a))},
-    {"floor({})", PLAIT_OF(std::floor(a)), true},
-    {"ceil({})", PLAIT_OF(std::ceil(a)), true},
-    {"round({})", PLAIT_OF(std::round(a)), true},
-    {"lgamma(abs({}))", PLAIT_OF(std::lgamma(std::abs(a)))},
-    {"inv_logit({})", PLAIT_OF(1 / (1 + std::exp(-a)))},
-    {"normal_cdf({})", PLAIT_OF(std::erfc(-a / std::sqrt(2)) / 2)}};
+constexpr auto operations = std::to_array<Operation>(
+    {{"({} + {})", PLAIT_OF(a + b)},
+     {"({} - {})", PLAIT_OF(a - b)},
+     {"({} * {})", PLAIT_OF(a* b)},
+     {"({} / {})", PLAIT_OF(a / b)},
+     {"({} < {})", PLAIT_OF(a < b), true},
+     {"({} >= {})", PLAIT_OF(a >= b), true},
+     {"min({}, {})", PLAIT_OF(std::min(a, b)), true},
+     {"max({}, {})", PLAIT_OF(std::max(a, b)), true},
+     {"(abs({})^{})", PLAIT_OF(std::pow(std::abs(a), b))},
+     {"({} > 0 && {} <= 1)", PLAIT_OF(a > 0 && b <= 1), true},
+     {"({} < 0 || !({} < 1))", PLAIT_OF(a < 0 || b >= 1), true},
+     {"(-{})", PLAIT_OF(-a), true},
+     {"({}^2)", PLAIT_OF(a* a)},
+     {"({}^3)", PLAIT_OF(a* a* a)},
+     {"exp({})", PLAIT_OF(std::exp(a))},
+     {"log({})", PLAIT_OF(std::log(a))},
+     {"sqrt({})", PLAIT_OF(std::sqrt(a))},
+     {"expm1({})", PLAIT_OF(std::expm1(a))},
+     {"log1p({})", PLAIT_OF(std::log1p(a))},
+     {"sin({})", PLAIT_OF(std::sin(a))},
+     {"cos({})", PLAIT_OF(std::cos(a))},
+     {"tanh({})", PLAIT_OF(std::tanh(a))},
+     {"floor({})", PLAIT_OF(std::floor(a)), true},
+     {"ceil({})", PLAIT_OF(std::ceil(a)), true},
+     {"round({})", PLAIT_OF(std::round(a)), true},
+     {"lgamma(abs({}))", PLAIT_OF(std::lgamma(std::abs(a)))},
+     {"inv_logit({})", PLAIT_OF(1 / (1 + std::exp(-a)))},
+     {"normal_cdf({})", PLAIT_OF(std::erfc(-a / std::numbers::sqrt2) / 2)}});
 #undef PLAIT_OF
 
 struct Formula {
@@ -88,7 +90,7 @@ struct Code {
   std::size_t normals = 0;
 };
 
-const std::vector<std::string> random_states = {"x", "z", "w[1]", "w[2]", "n"};
+constexpr std::array random_states = {"x", "z", "w[1]", "w[2]", "n"};
 
 class ProgramMaker {
  public:
@@ -280,7 +282,7 @@ class Trial {
       plain.names["t"] = {static_cast<double>(1 + step)};
       code_.run(plain);
     }
-    for (const std::string& name : random_states) particle.states.push_back(plain.names.at(name));
+    for (const char* name : random_states) particle.states.push_back(plain.names.at(name));
     return plain.is_sure;
   }
 

@@ -19,7 +19,7 @@ class Statements {
         guard_(scope.graph().constant(1)) {}
 
   /// The block's statements, in the order in which they ran.
-  std::vector<Statement> run(const Tree& body);
+  std::vector<Statement> run(const Tree& tree);
 
   /// The leaf and the draws of each observation, by its slot.
   const std::map<std::size_t, Observation>& observations() const { return observations_; }

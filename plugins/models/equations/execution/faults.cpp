@@ -137,10 +137,9 @@ ConstBlock one_particle(const ConstBlock& block, std::size_t particle, Buffer<>&
       const Statement* const statement = trace.origin(function, function.outputs[k]);
       if (statement == nullptr) continue;
       const std::string result = std::isnan(values[k][0]) ? "NaN" : "an infinite density";
-      throw std::runtime_error(
-          model.source.point_at(statement->where,
-                                "this statement gave " + result + " at t = " + show(time) + ".") +
-          trace.readings(*statement) + with_parameters);
+      std::string message = model.source.point_at(
+          statement->where, "this statement gave " + result + " at t = " + show(time) + ".");
+      throw std::runtime_error(message.append(trace.readings(*statement)).append(with_parameters));
     }
   };
   std::array<Buffer<>, 4> rooms;

@@ -33,7 +33,7 @@ inline Pack exp_of(const Pack& x) {
 }
 
 inline Pack::batch_bool_type is_number(const Pack& x) {
-  return x <= x;
-}  // NOLINT(misc-redundant-expression)
+  return x <= x;  // NOLINT(misc-redundant-expression): only NaN fails it.
+}
 
 }  // namespace plait::equations

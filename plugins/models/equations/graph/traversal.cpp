@@ -26,7 +26,9 @@ Term Substitution::operator()(Term term) {
     if (is_done(part)) continue;
     Node image = {part->op, part->operands, part->index, part->number, part->law};
     for (Term& operand : image.operands) operand = images_.at(operand);
-    images_[part] = image.operands == part->operands ? part : part->graph->make(std::move(image));
+    Term rebuilt = part;
+    if (image.operands != part->operands) rebuilt = part->graph->make(std::move(image));
+    images_[part] = rebuilt;
   }
   return images_.at(term);
 }
