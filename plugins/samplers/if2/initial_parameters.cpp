@@ -42,29 +42,34 @@ std::vector<std::size_t> find_initial_parameters(const Problem& problem,
   Trial unchanged(problem, 0);
   unchanged.model.bind(coordinates.constrain(position));
   const std::vector<double> scales = coordinates.scales(position);
-  std::list<Trial> candidates;
-  for (std::size_t k = 0; k < position.size(); ++k) {
-    std::vector<double> changed(position.begin(), position.end());
-    changed[k] += scales[k];
-    if (!candidates.emplace_back(problem, k).model.bind(coordinates.constrain(changed)))
-      candidates.pop_back();
-  }
   Buffer<> previous_room;
   Buffer<> noise_room;
   Buffer<Index> ancestor_room;
   const Block previous = previous_room.block(unchanged.model.dimension(), trial_particles);
   const View<Index> ancestors = ancestor_room.take(trial_particles);
   Weights weights;
+  std::list<Trial> candidates;
   for (const Row& row : problem.data->rows) {
     const Block noise = noise_room.block(unchanged.model.noise(row), trial_particles);
     fill_normal(random, noise);
     unchanged.advance(row, previous, noise);
-    for (Trial& trial : candidates) trial.advance(row, previous, noise);
-    candidates.remove_if([&](const Trial& trial) {
-      const bool same_move = same_values(trial.states, unchanged.states);
-      if (row.index == 0) return same_move;
-      return !same_move || !same_values(trial.log_weights, unchanged.log_weights);
+    const auto alters_states = [&](Trial& trial) {
+      trial.advance(row, previous, noise);
+      return !same_values(trial.states, unchanged.states);
+    };
+    candidates.remove_if([&](Trial& trial) {
+      return alters_states(trial) || !same_values(trial.log_weights, unchanged.log_weights);
     });
+    for (std::size_t k = 0; row.index == 0 && k < position.size(); ++k) {
+      Trial& trial = candidates.emplace_back(problem, k);
+      // A small share of a population may round to the same count after a small change.
+      const auto alters_first = [&](double steps) {
+        std::vector<double> changed(position.begin(), position.end());
+        changed[k] += steps * scales[k];
+        return trial.model.bind(coordinates.constrain(changed)) && alters_states(trial);
+      };
+      if (!alters_first(1) && !alters_first(4)) candidates.pop_back();
+    }
     if (candidates.empty()) break;
     identity(ancestors);
     if (std::isfinite(weights.assign_logs(unchanged.states, unchanged.log_weights.data)))

@@ -111,9 +111,13 @@ void Perturbations::adapt(std::size_t iteration, const Swarm::Moments& before,
       std::min(size_rate, families / (families + 4 * static_cast<double>(shift.size())));
   VectorXd variances = (1 - size_rate) * covariance_.diagonal() + size_rate * seen.diagonal();
   variances *= gain(iteration + 1) / gain(iteration);
+  // Where the data say little, the mean drifts with a variance of kinship times the swarm's. A log
+  // or a logit that drifts far lands on flat ground, from which nothing pulls it back.
+  const double most_on_logs = std::min(1.0, 0.3 * gain(iteration) * families);
   for (Eigen::Index k = 0; k < variances.size(); ++k) {
     const double least = std::pow(1e-12 * after.mean[k], 2) + 1e-100;
-    variances[k] = std::clamp(variances[k], least, coordinates_.is_transformed(k) ? 1 : infinity);
+    variances[k] =
+        std::clamp(variances[k], least, coordinates_.is_transformed(k) ? most_on_logs : infinity);
   }
   const MatrixXd shape = (1 - shape_rate) * covariance_ + shape_rate * seen;
   const VectorXd factors = variances.cwiseQuotient(shape.diagonal()).cwiseSqrt();

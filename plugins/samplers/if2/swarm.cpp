@@ -36,7 +36,8 @@ void Swarm::allocate(std::size_t count) {
   previous_ = take(model_.dimension());
   states_ = take(model_.dimension());
   log_weights_ = take(1);
-  scratch_.resize((count + part_size - 1) / part_size, {.entry = std::vector<double>(values)});
+  scratch_.resize((count + part_size - 1) / part_size,
+                  {.entries = std::vector<double>(batch_size * values)});
   founders_.resize(count);
   earlier_founders_.resize(count);
 }
@@ -101,7 +102,6 @@ void Swarm::advance(const Row& row, const Eigen::MatrixXd& root, Random& random)
   chunks_.each(size(), advance_part, part_size);
 }
 
-/// A particle refuses a step to parameters that the model does not allow.
 void Swarm::perturb(std::size_t first, const Eigen::MatrixXd& root, const ConstBlock& noise) {
   const std::size_t count = noise.count;
   const Block perturbed = perturbed_.slice(first, count);
@@ -112,32 +112,38 @@ void Swarm::perturb(std::size_t first, const Eigen::MatrixXd& root, const ConstB
     }
   }
   coordinates_.constrain(perturbed, values_.slice(first, count));
-  std::vector<double>& entry = scratch_[first / part_size].entry;
-  for (std::size_t i = first; i < first + count; ++i) {
-    if (derive(i, entry)) continue;
-    copy_particle(positions_, i, perturbed_, i);
-    const Eigen::VectorXd position = as_matrix(positions_).row(i);
-    std::ranges::copy(coordinates_.constrain(position), entry.begin());
-    set_particle(values_, i, entry.data());
-    derive(i, entry);
+  for (std::size_t done = 0; done < count; done += batch_size) {
+    derive(first + done, std::min(batch_size, count - done), scratch_[first / part_size].entries);
   }
   for (std::size_t i = count; i < padded(count); ++i)
     copy_particle(values_, first, values_, first + i);
 }
 
-bool Swarm::derive(std::size_t particle, std::vector<double>& entry) const {
+/// A particle refuses a step to parameters that the model does not allow.
+void Swarm::derive(std::size_t first, std::size_t count, std::vector<double>& entries) {
   const std::size_t given = coordinates_.parameter_count();
-  for (std::size_t k = 0; k < given; ++k) entry[k] = values_[k][particle];
-  const bool allowed = model_.model().derive(entry);
-  for (std::size_t k = given; k < entry.size(); ++k) values_[k][particle] = entry[k];
-  return allowed;
+  const std::size_t all = values_.components;
+  const Block parameters = {values_.data, given, values_.count, values_.stride};
+  for (std::size_t i = first; i < first + count; ++i) {
+    const View<double> entry = {&entries[(i - first) * all], all};
+    get_particle(parameters, i, entry.data());
+    if (model_.model().derive(entry)) continue;
+    copy_particle(positions_, i, perturbed_, i);
+    const Eigen::VectorXd position = as_matrix(positions_).row(i);
+    std::ranges::copy(coordinates_.constrain(position), entry.begin());
+    set_particle(parameters, i, entry.data());
+    model_.model().derive(entry);
+  }
+  for (std::size_t k = given; k < all; ++k) {
+    for (std::size_t i = 0; i < count; ++i) values_[k][first + i] = entries[i * all + k];
+  }
 }
 
 double Swarm::weigh(const Row& row) {
   const View<double> logs = {log_weights_.data, size()};
   const double log_mean = weights_.assign_logs(states_, logs.data());
   if (!std::isnan(log_mean)) return log_mean;
-  std::vector<double>& entry = scratch_[0].entry;
+  std::vector<double>& entry = scratch_[0].entries;
   get_particle(values_, (std::ranges::find_if(logs, is_fault) - logs.begin()) % size(),
                entry.data());
   model_.bind({entry.data(), coordinates_.parameter_count()});

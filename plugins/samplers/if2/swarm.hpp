@@ -49,15 +49,17 @@ class Swarm {
   /// What one thread needs for a part of the swarm.
   struct Scratch {
     Buffer<> noise;
-    std::vector<double> entry;  ///< One particle's parameters and derived values.
+    std::vector<double> entries;  ///< The parameters and derived values of a batch, in turn.
   };
 
   static constexpr std::size_t part_size = 512;
+  /// Derived values are stored for this many particles at once, which fill a line of the cache.
+  static constexpr std::size_t batch_size = 8;
 
   void allocate(std::size_t count);
   void advance(const Row& row, const Eigen::MatrixXd& root, Random& random);
   void perturb(std::size_t first, const Eigen::MatrixXd& root, const ConstBlock& noise);
-  bool derive(std::size_t particle, std::vector<double>& entry) const;
+  void derive(std::size_t first, std::size_t count, std::vector<double>& entries);
   double weigh(const Row& row);
   void resample(bool by_weight, Random& random);
   double kinship() const;
