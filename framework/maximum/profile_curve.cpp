@@ -65,20 +65,27 @@ struct Smoother {
   double span = 0.75;
 };
 
-/// The paper leaves the scale and the span to the eye. Here they are those that best predict each
-/// inner point from the others, so that a skewed peak or a shoulder is not smoothed away.
+/// How badly each inner point is predicted from the others.
+double cross_validated_loss(const std::vector<Height>& points, const Smoother& smoother) {
+  double loss = 0;
+  for (std::size_t k = 1; k + 1 < points.size(); ++k) {
+    std::vector<Height> others = points;
+    others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
+    const LocalFit fit(others, smoother.scale, points[k].*smoother.scale, smoother.span);
+    loss += std::abs(fit.height() - points[k].log_likelihood);
+  }
+  return loss;
+}
+
+/// The paper leaves the scale and the span to the eye. Here a narrower span keeps a skewed peak or
+/// a shoulder from being smoothed away. It must predict far better than the usual one, since a span
+/// that is narrow by chance follows the noise, and shortens the interval.
 Smoother choose_smoother(const std::vector<Height>& points) {
   Smoother best;
   double least = infinity;
-  for (const double span : {0.75, 0.5, 0.35}) {
+  for (const auto& [span, handicap] : {std::pair(0.75, 1.0), {0.5, 1.6}, {0.35, 1.7}}) {
     for (const Scale scale : {&Height::position, &Height::value}) {
-      double loss = 0;
-      for (std::size_t k = 1; k + 1 < points.size(); ++k) {
-        std::vector<Height> others = points;
-        others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
-        loss += std::abs(LocalFit(others, scale, points[k].*scale, span).height() -
-                         points[k].log_likelihood);
-      }
+      const double loss = handicap * cross_validated_loss(points, {scale, span});
       if (loss < least) std::tie(least, best) = std::pair(loss, Smoother{scale, span});
     }
   }

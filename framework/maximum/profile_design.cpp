@@ -74,14 +74,15 @@ std::vector<double> ProfileDesign::fill(const std::vector<Height>& points,
   while (!to_highest && first + 1 < last && depths[last - 1] > passed_end) --last;
   if (first == last) return {};
   // A flat tail is long on one of the two scales, and short on the other.
-  const auto area = [&](std::size_t from, std::size_t to) {
-    return (points[to].position - points[from].position) * (points[to].value - points[from].value);
+  const auto share = [&](std::size_t gap, double Height::* scale) {
+    return (points[gap + 1].*scale - points[gap].*scale) /
+           (points[last].*scale - points[first].*scale);
   };
   constexpr double width_in_depths = 8;
   std::vector<double> lengths;
   for (std::size_t k = first; k < last; ++k) {
-    lengths.push_back(std::hypot(width_in_depths * std::sqrt(area(k, k + 1) / area(first, last)),
-                                 depths[k + 1] - depths[k]));
+    const double across = std::min(share(k, &Height::position), share(k, &Height::value));
+    lengths.push_back(std::hypot(width_in_depths * across, depths[k + 1] - depths[k]));
   }
   std::vector<int> parts(lengths.size(), 1);
   for (std::size_t added = 0; added < count; ++added) {

@@ -59,6 +59,49 @@ TEST_CASE("a profile by iterated filtering has the Kalman filter's interval") {
   CHECK_SAYS(project.succeeds("plait summary out").out, "interval: adjusted");
 }
 
+TEST_CASE("a noisy profile's interval keeps its coverage, and its threshold allows for the noise") {
+  Random random = random_for("noisy profiles");
+  // The true value is 0, and the estimate has a standard error of 1.
+  const auto noisy_profile = [&](double noise, bool smoothed) {
+    const double estimate = random.normal();
+    std::vector<host::Height> points;
+    for (int k = -10; k <= 10; ++k) {
+      const double value = estimate + 0.3 * k;
+      points.push_back({value, value, noise * random.normal() - std::pow(0.3 * k, 2) / 2});
+    }
+    return host::fit_profile(points, std::identity(), {.exact = !smoothed});
+  };
+  const auto coverage = [&](bool smoothed) {
+    testing::Tally covers;
+    for (int profile = 0; profile < 2000; ++profile) {
+      const host::ProfileCurve curve = noisy_profile(1, smoothed);
+      covers.add(curve.lower < 0 && curve.upper > 0 ? 1 : 0);
+    }
+    return covers.mean();
+  };
+  // The method is approximate: it covers about 0.94 here, and a share of 2,000 has an sd of 0.005.
+  CHECK(std::abs(coverage(true) - 0.94) < 0.024);
+  CHECK(coverage(false) < 0.9);
+
+  // The drop grows by the variance of the peak's place, which here is that of the fitted slope.
+  const double noise = 0.5;
+  double leverage = 0;
+  double squares = 0;
+  for (int k = -7; k <= 7; ++k) {
+    const double weight = std::pow(1 - std::pow(std::abs(k) / 7.0, 3), 3);
+    leverage += weight * std::pow(0.3 * k, 2);
+    squares += std::pow(weight * 0.3 * k * noise, 2);
+  }
+  testing::Tally growth;
+  for (int profile = 0; profile < 500; ++profile) {
+    const host::ProfileCurve curve = noisy_profile(noise, true);
+    double top = -infinity;
+    for (const double height : curve.smoothed) top = std::fmax(top, height);
+    growth.add((top - curve.threshold) / usual_drop - 1);
+  }
+  CHECK(std::abs(std::log(growth.mean() * leverage * leverage / squares)) < std::log(1.5));
+}
+
 TEST_CASE("an end of an interval that was not reached is not made up") {
   const Autoregression project;
   const auto [lower, upper] = exact_interval(project, usual_drop);
