@@ -57,6 +57,33 @@ void warn_of_edges(const Prior& prior, const Estimate& maximum, Messages& messag
   }
 }
 
+/// Only for parameters that are positive, since others have no scale on which to be far apart.
+void warn_of_flat_ground(const Prior& prior, const SearchResults& search, Messages& messages) {
+  constexpr double far_apart = 3;
+  const std::vector<double> at_best = all_parameters(prior, search.starts[search.best()]);
+  std::vector<double> least = at_best;
+  std::vector<double> most = at_best;
+  for (std::size_t start = 0; start < search.starts.size(); ++start) {
+    if (!search.agrees(start)) continue;
+    const std::vector<double> values = all_parameters(prior, search.starts[start]);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      least[k] = std::min(least[k], values[k]);
+      most[k] = std::max(most[k], values[k]);
+    }
+  }
+  std::vector<std::string> spans;
+  for (std::size_t k = 0; k < at_best.size(); ++k) {
+    const PriorTerm& term = prior.terms()[k];
+    if (term.free && term.lower >= 0 && most[k] > far_apart * least[k])
+      spans.push_back(fmt::format("{} ({:.3g} to {:.3g})", shorten(term.name), least[k], most[k]));
+  }
+  if (spans.empty()) return;
+  messages.warn(fmt::format(
+      "Starts with about the same likelihood ended far apart in {}. It is flat there, so the "
+      "estimate is one of many. `plait profile` shows which values the data allow.",
+      join(spans)));
+}
+
 void warn_of_doubts(const SearchResults& search, const Estimate& maximum, Messages& messages) {
   if (search.agreeing() < search.starts.size()) {
     messages.warn(fmt::format(
@@ -140,6 +167,7 @@ std::string find_maximum(const PreparedJob& prepared, std::size_t threads, RunCo
            cause_of_failure(prepared, summary.messages);
   }
   warn_of_doubts(search, *search.maximum, summary.messages);
+  warn_of_flat_ground(prepared.prior(), search, summary.messages);
   warn_of_edges(prepared.prior(), *search.maximum, summary.messages);
   return "";
 }

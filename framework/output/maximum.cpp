@@ -68,11 +68,15 @@ std::size_t SearchResults::best() const {
                                   starts.begin());
 }
 
+bool SearchResults::agrees(std::size_t start) const {
+  return starts[start].log_likelihood > -infinity &&
+         !starts[best()].exceeds(starts[start], agreement);
+}
+
 std::size_t SearchResults::agreeing() const {
-  const Estimate& top = starts[best()];
-  return static_cast<std::size_t>(std::ranges::count_if(starts, [&](const Estimate& each) {
-    return each.log_likelihood > -infinity && !top.exceeds(each, agreement);
-  }));
+  std::size_t count = 0;
+  for (std::size_t start = 0; start < starts.size(); ++start) count += agrees(start) ? 1 : 0;
+  return count;
 }
 
 void SearchResults::add_to(Json& summary) const {

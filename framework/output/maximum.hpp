@@ -35,7 +35,8 @@ struct SearchResults {
   std::optional<Estimate> maximum;
 
   std::size_t best() const;
-  /// How many starts agree with the best, itself included.
+  /// Whether a start agrees with the best, and how many do, itself included.
+  bool agrees(std::size_t start) const;
   std::size_t agreeing() const;
 
   void add_to(Json& summary) const;

@@ -179,15 +179,18 @@ std::string variables_view(const Outputs& outputs, const Prior* prior) {
                  html);
 }
 
-std::string traces_view(const Draws& draws) {
+std::string traces_view(const Draws& draws, const SearchResults& search) {
   constexpr std::size_t most_variables = 30;
   std::string html;
   for (std::size_t k = 0; k < std::min(draws.variables.size(), most_variables); ++k) {
     const std::size_t skipped = longest(draws.values[k]) / 4;
     Chains late = draws.values[k];
-    for (Values& chain : late)
-      chain.erase(chain.begin(),
-                  chain.begin() + std::min<std::ptrdiff_t>(skipped, std::ssize(chain)));
+    for (std::size_t start = 0; start < late.size(); ++start) {
+      const bool strayed = search.maximum && start < search.starts.size() && !search.agrees(start);
+      Values& chain = late[start];
+      const std::size_t hidden = strayed ? chain.size() : std::min(skipped, chain.size());
+      chain.erase(chain.begin(), chain.begin() + static_cast<std::ptrdiff_t>(hidden));
+    }
     const std::string& name = draws.variables[k].name;
     html += fmt::format(
         "<div class=\"row\">{}{}</div>\n", trace(name, draws.values[k]),
@@ -195,7 +198,8 @@ std::string traces_view(const Draws& draws) {
   }
   return section(
       "Traces",
-      fmt::format("Each start has a colour, up to {} of them. Traces should level off. "
+      fmt::format("Each start has a colour, up to {} of them. The right-hand plots leave out any "
+                  "that ended below the best. Traces should level off. "
                   "Those that end apart at one height lie on a ridge, or at equal peaks.{}",
                   most_chains, shown_of(most_variables, draws.variables.size())),
       html);

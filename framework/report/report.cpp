@@ -43,7 +43,7 @@ std::string search_sections(const Outputs& outputs, const SearchResults& search,
              "Where each start ended. The maximum is the best of them, evaluated afresh, and se "
              "is the Monte Carlo error of a log-likelihood.",
              html_table(search.cells())) +
-         traces_view(outputs.draws) + predictive_view(outputs.predictive, series) +
+         traces_view(outputs.draws, search) + predictive_view(outputs.predictive, series) +
          states_view(outputs.states, series) + tables_view(outputs.tables);
 }
 

@@ -17,7 +17,7 @@ std::string verdict_view(const Profile& profile);
 std::string profile_view(const Profile& profile);
 
 /// For a search: each column of the draws over the iterations.
-std::string traces_view(const Draws& draws);
+std::string traces_view(const Draws& draws, const SearchResults& search);
 
 /// The data over their one-step bands, PIT histograms, the rows that fit worst, and simulations.
 /// `series` may be null.

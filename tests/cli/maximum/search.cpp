@@ -120,6 +120,16 @@ TEST_CASE("starts that have not met are reported, and so is a maximum at the edg
   CHECK_SAYS(Fit(project).doubts(), "rho at 0.3, the edge of its range");
 }
 
+TEST_CASE("a parameter that the data do not fix is named") {
+  // With no weight on the state, the observations say nothing of its noise.
+  const Autoregression project(8);
+  searched(project,
+           "exact.json --chains 16 --set model.observation=0 --set parameters.rho=0.5 "
+           "--set model.transition_sd=unseen");
+  CHECK_SAYS(Fit(project).doubts(), "far apart in unseen (");
+  CHECK_FALSE(has_text(Fit(project).doubts(), "sd ("));
+}
+
 TEST_CASE("a search says why it cannot be made") {
   const Autoregression project(4);
   const std::string run = "run job.json --sampler if2 --set sampler.";
