@@ -33,9 +33,9 @@ double number_or(const Json& value, double otherwise) {
 }
 
 bool Estimate::exceeds(const Estimate& other, double margin) const {
-  // An estimate that rests on one lucky filter has no error to plead.
-  const double error = std::hypot(se, other.se);
-  return log_likelihood - other.log_likelihood > margin + (std::isfinite(error) ? 3 * error : 0);
+  // An error far above 1 marks a place where filters fail, and must not excuse any gap at all.
+  const double error = std::fmin(std::hypot(se, other.se), 1);
+  return log_likelihood - other.log_likelihood > margin + 3 * error;
 }
 
 Json Estimate::json() const {

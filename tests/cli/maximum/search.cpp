@@ -43,6 +43,10 @@ TEST_CASE("with an exact filter the search finds the Kalman filter's maximum, wh
     CHECK(summary.messages.warnings.empty());
     CHECK_SAYS(project.read("out/report.html"), "The starts agree.");
   }
+  // Series come from the maximum alone, and not from the way there.
+  const std::string series = project.succeeds("plait replicate out --series 3").out;
+  CHECK(project.succeeds("sed -i 3q out/draws.csv && plait replicate out --series 3").out ==
+        series);
 }
 
 TEST_CASE("iterated filtering ends within 0.1 of the Kalman filter's maximum") {
@@ -118,6 +122,17 @@ TEST_CASE("starts that have not met are reported, and so is a maximum at the edg
   CHECK(project.succeeds("plait summary out").out == early.out);
   searched(project, "exact.json --set parameters.rho.upper=0.3");
   CHECK_SAYS(Fit(project).doubts(), "rho at 0.3, the edge of its range");
+}
+
+TEST_CASE("a start far below the best does not agree with it, however large its error") {
+  const host::SearchResults search = {{{-104.4, 0.05},
+                                       {-105.3, 0.05},
+                                       {-106, 0.3},
+                                       {-106, 0.05},
+                                       {-265, 60},
+                                       {-infinity, infinity}}};
+  for (std::size_t start = 0; start < search.starts.size(); ++start)
+    CHECK(search.agrees(start) == (start < 3));
 }
 
 TEST_CASE("a parameter that the data do not fix is named") {
