@@ -29,7 +29,7 @@ std::string format_of(std::string_view text, const DataOptions& options) {
 }
 
 /// Refuses the options that only a series in time can have.
-const DataOptions& timeless(const DataOptions& options) {
+DataOptions timeless(const DataOptions& options) {
   const auto refuse = [](bool given, const char* location) {
     if (given) fail_at(location, "this is not for sequences and genotypes. Remove it.");
   };
