@@ -166,7 +166,7 @@ ProfileCurve fit_profile(const std::vector<Height>& points, const ToValue& to_va
   const double top = std::max(highest_of(curve), options.outside_maximum);
   result.threshold = top - drop;
   const auto inside = [&](const Height& each) { return each.log_likelihood > result.threshold; };
-  const auto end_from = [&](auto edge, auto other_edge, double open) {
+  const auto end_from = [&](const auto& edge, const auto& other_edge, double open) {
     const auto first = std::find_if(edge, other_edge, inside);
     if (first == other_edge) return not_a_number;
     return first == edge ? open : crossing(*first, *std::prev(first), top, result.threshold);
