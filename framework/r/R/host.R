@@ -103,12 +103,15 @@ stop_gently <- function(process) {
 # `hint` gives the words on how to go on after a run has been stopped.
 call_host <- function(words, stdin = NULL, out = NULL, quiet = FALSE, titles = NULL,
                       hint = function() NULL) {
+  # Inside its own call, processx would turn any error from these into one of its own.
+  words <- as_bytes(words)
+  program <- program_in(plait_home())
   scratch <- new_folder()
   on.exit(unlink(scratch, recursive = TRUE))
   log <- file.path(scratch, "log")
   if (is.null(out)) out <- file.path(scratch, "out")
   process <- processx::process$new(
-    program_in(plait_home()), as_bytes(words),
+    program, words,
     stdin = if (!is.null(stdin)) write_text(stdin, file.path(scratch, "in")),
     stdout = out, stderr = log,
     env = if (interactive() && !quiet) c("current", PLAIT_LIVE_PROGRESS = "1")

@@ -122,6 +122,7 @@ test_that("a bad source or home is named, and installs nothing", {
   on.exit(do.call(Sys.setenv, as.list(before)))
   Sys.setenv(R_USER_DATA_DIR = new_folder(), PLAIT_HOME = tempdir())
   expect_error(plait_home(), "no bin/plait", class = "plait_error")
+  expect_error(plait_command("list"), "no bin/plait", class = "plait_error")
   expect_error(install_plait("absent.whl"), "no file absent.whl", class = "plait_input_error")
   expect_error(install_plait(new_folder(), quiet = TRUE), "cmake", class = "plait_error")
   expect_length(dir(tools::R_user_dir("plait")), 0)
