@@ -1,6 +1,7 @@
 """Measures runs with no `sampler` and no `init`: are they right, and what do their draws cost?
 
-Usage: python3 scripts/default_fits.py [--seeds 20] [--first-seed 1] [--release PREFIX] [STUDY]...
+Usage: python3 scripts/default_fits.py [--seeds 20] [--first-seed 1] [--chains 4]
+                                       [--release PREFIX] [STUDY]...
 
 Each run is one line: the worst R-hat, the least bulk ESS, the CPU seconds of the whole command, and
 the largest error of a mean or variance of a log parameter, in standard errors. The public data come
@@ -116,11 +117,13 @@ def largest_error(study: Study, draws: Path) -> float:
     return max(errors)
 
 
-def fit(name: str, seed: int, release: Path | None, folder: Path) -> tuple[bool, float, float]:
+def fit(
+    name: str, seed: int, chains: int, release: Path | None, folder: Path
+) -> tuple[bool, float, float]:
     """Whether the run converged to the answer, its least ESS, and its CPU seconds."""
     study = STUDIES[name]
     job: dict[str, Any] = {"model": study.model, "data": dict(study.data), "seed": seed}
-    flags: list[object] = ["--out", folder / "run", "--threads", 1]
+    flags: list[object] = ["--out", folder / "run", "--threads", 1, "--chains", chains]
     if study.rows:
         (folder / "data.csv").write_text(returns(study.rows, seed))
         job["data"] = "data.csv"
@@ -150,6 +153,7 @@ def main() -> None:
     parser.add_argument("studies", nargs="*", help=f"of {', '.join(STUDIES)}; by default, all")
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--chains", type=int, default=4)
     parser.add_argument("--release", type=lambda text: Path(text).resolve())
     arguments = parser.parse_args()
     for name in arguments.studies or STUDIES:
@@ -158,7 +162,7 @@ def main() -> None:
         runs = []
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
             with tempfile.TemporaryDirectory() as folder:
-                runs.append(fit(name, seed, arguments.release, Path(folder)))
+                runs.append(fit(name, seed, arguments.chains, arguments.release, Path(folder)))
         print(
             f"{name}: {sum(good for good, _, _ in runs)} of {len(runs)} good. Medians:",
             f"ESS {statistics.median(ess for _, ess, _ in runs):.0f},",
