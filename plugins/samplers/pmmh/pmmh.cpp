@@ -132,18 +132,28 @@ class Pmmh final : public Implements<Sampler, SharedSearch> {
 
   /// Far from the posterior the estimates are at their noisiest, and would hold the chain there. So
   /// with delayed acceptance and no search, the first quarter of warm-up goes by the approximation
-  /// alone. If the filter finds its end clearly worse than its start, the chain goes back.
+  /// alone. If that misled it, the chain goes back.
   void scout(const Step& step, Random& random) {
-    constexpr double clearly = 10;
     chain_.tune(step, random);
     Point& current = chain_.current();
     const bool moved = delayed_->scout(current, random);
     chain_.learn(step, {.accepted = moved, .probability = moved ? 1.0 : 0.0}, 1);
-    if (step.iteration + 1 < step.warmup / 4) return;
-    const double reached = current.log_prior + filter_->run({current.parameters}, random);
-    if (reached >= scouted_from_.log_target() - clearly) return;
+    if (step.iteration + 1 < step.warmup / 4 || !misled(current, random)) return;
     distrust_approximation();
     chain_.start_at(scouted_from_, random);
+  }
+
+  /// Whether the filter finds the end of scouting clearly worse than its start, or the
+  /// approximation errs far higher there than it did at the start.
+  bool misled(Point end, Random& random) {
+    constexpr double clearly = 10;
+    if (scouted_from_.log_target() == -infinity) return false;  // Release 0.1 did not save it.
+    end.log_likelihood = filter_->run({end.parameters}, random);
+    const auto excess = [&](const Point& point) {
+      return approximation_->approximate(point.parameters) - point.log_likelihood;
+    };
+    return end.log_target() < scouted_from_.log_target() - clearly ||
+           excess(end) > std::max(excess(scouted_from_), 0.0) + 3 * clearly;
   }
 
   void distrust_approximation() {

@@ -113,7 +113,7 @@ TEST_CASE("very vague priors strand no chain") {
 TEST_CASE("pmmh drops an approximation that misleads it, and stays exact with a poor one") {
   const Rig rig(unknown_toy, short_series);
   const UnknownGaussianAnswer answer;
-  for (const char* search : {"true", "false"}) {
+  for (const bool search : {true, false}) {
     CAPTURE(search);
     const auto sampler = [&](const char* slope, const char* delayed) {
       return fmt::format(R"({{"plugin": "pmmh", "search": {}, "delayed_acceptance": {},
