@@ -24,7 +24,7 @@ Pack flag(const Mask& condition) { return select(condition, Pack(1.0), Pack(0.0)
 
 /// The library's power is kept for a negative base, and for two whole numbers: 2^3 must be 8.
 Pack power(const Pack& base, const Pack& exponent) {
-  const Pack quick = exp_of(exponent * plait::log(base));
+  const Pack quick = plait::exp(exponent * plait::log(base));
   const Mask is_special =
       !is_number(quick) || (base == xsimd::floor(base) && exponent == xsimd::floor(exponent));
   return xsimd::any(is_special) ? by_lane(Op::power, base, exponent, is_special, quick) : quick;
@@ -40,7 +40,7 @@ Pack log_gamma_anywhere(const Pack& x) {
 template <Op op>
 Pack operate(const Pack& a) {
   if constexpr (op == Op::copy) return a;
-  else if constexpr (op == Op::exp) return exp_of(a);
+  else if constexpr (op == Op::exp) return plait::exp(a);
   else if constexpr (op == Op::expm1) return xsimd::expm1(a);
   else if constexpr (op == Op::log) return plait::log(a);
   else if constexpr (op == Op::log1p) return xsimd::log1p(a);

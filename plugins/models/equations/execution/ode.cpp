@@ -129,7 +129,7 @@ class OdeSolver {
     if (xsimd::any(is_stuck)) mark_failures(first, select(is_stuck, error, Pack(0.0)));
     const Pack left =
         select(is_stuck, Pack(0.0), load(left_ + first) - select(accepts, step, Pack(0.0)));
-    const Pack growth = min(max(0.9 * exp_of(-0.2 * plait::log(error)), Pack(0.2)), Pack(5.0));
+    const Pack growth = min(max(0.9 * plait::exp(-0.2 * plait::log(error)), Pack(0.2)), Pack(5.0));
     store(left_ + first, left);
     store(step_ + first, min(step * growth, left));
   }

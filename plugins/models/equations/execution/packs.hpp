@@ -26,12 +26,6 @@ inline void copy_register(const Frame& frame, Register source, double* target) {
   for_packs(frame.count, [=](std::size_t first) { store(target + first, read(first)); });
 }
 
-/// `plait::exp` alone would miss xsimd's, which is the only one at the baseline CPU level.
-inline Pack exp_of(const Pack& x) {
-  using plait::exp;
-  return exp(x);
-}
-
 inline Pack::batch_bool_type is_number(const Pack& x) {
   return x <= x;  // NOLINT(misc-redundant-expression): only NaN fails it.
 }

@@ -28,6 +28,7 @@ inline Pack log(const Pack& x) { return detail::avx512::log(x); }
 inline Pack exp(const Pack& x) { return detail::avx2::exp(x); }
 inline Pack log(const Pack& x) { return detail::avx2::log(x); }
 #else
+inline Pack exp(const Pack& x) { return xsimd::exp(x); }
 /// xsimd 8 gives the wrong log of a subnormal number.
 inline Pack log(const Pack& x) {
   const Pack scale = xsimd::select(x < Pack(0x1p-1000), Pack(100.0), Pack(0.0));
