@@ -23,6 +23,8 @@ class PluginContext final : public Context {
 
   const void* extension(const char* id) const noexcept override {
     if (std::string_view(id) == CovariateTable::id) return factory_.covariates();
+    if (std::string_view(id) == MemoryClaims::id)
+      return static_cast<const MemoryClaims*>(&factory_.memory());
     return threaded_ && std::string_view(id) == Parallel::id ? &run_threads() : nullptr;
   }
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "framework/job/claimed_memory.hpp"
 #include "framework/job/messages.hpp"
 #include "framework/registry/registry.hpp"
 #include "plait/abi/context.hpp"
@@ -43,6 +44,7 @@ class PluginFactory {
 
   const CovariateTable* covariates() const { return covariates_; }
   Messages& messages() { return messages_; }
+  const ClaimedMemory& memory() const { return memory_; }
 
  private:
   const Registry& registry_;
@@ -52,6 +54,7 @@ class PluginFactory {
   std::vector<std::unique_ptr<Interface>> lent_;
   std::vector<std::string> made_;
   Messages messages_;
+  ClaimedMemory memory_;
 };
 
 }  // namespace plait::host

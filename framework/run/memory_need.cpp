@@ -37,7 +37,8 @@ double most_particles(const PreparedJob& prepared) {
   return most_particles_in(prepared.resolved()["sampler"]);
 }
 
-void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers) {
+void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t samplers,
+                  const ClaimedMemory* claimed) {
   const Problem& problem = prepared.problem();
   const Json& sampler = prepared.resolved()["sampler"];
   const double dimension = as_real(problem.model->info().states.size());
@@ -46,8 +47,9 @@ void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t sam
   const double draws = sizeof(double) * rows *
                        (2 * as_real(std::max<std::size_t>(problem.prior->dimension(), 1)) + 6);
   // Two generations of states and weights, and the ancestors.
-  const double particles =
-      sizeof(double) * as_real(samplers) * most_particles(prepared) * (2 * dimension + 3);
+  const double generations = sizeof(double) * most_particles(prepared) * (2 * dimension + 3);
+  const bool needs_more = claimed != nullptr && claimed->bytes() > generations;
+  const double working = as_real(samplers) * (needs_more ? claimed->bytes() : generations);
   // Means, squares and the sample for quantiles, which never shrinks below 32 paths.
   const double path = dimension * as_real(problem.data->rows.size()) *
                       as_real(std::max<std::size_t>(problem.model->info().categories, 1));
@@ -56,16 +58,17 @@ void check_memory(const PreparedJob& prepared, const Plan& plan, std::size_t sam
                             ? sizeof(double) * as_real(plan.chains) * path * kept
                             : 0;
   const double usable = usable_bytes();
-  if (draws + particles + states <= usable) return;
+  if (draws + working + states <= usable) return;
   const char* advice = R"(Use fewer draws or chains, or "thin" a long run.)";
-  if (particles > draws) advice = "Use fewer particles, chains or threads.";
-  if (states > std::max(particles, draws)) advice = R"(Set "states": false, or use fewer chains.)";
+  if (working > draws)
+    advice = needs_more ? claimed->remedy().c_str() : "Use fewer particles, chains or threads.";
+  if (states > std::max(working, draws)) advice = R"(Set "states": false, or use fewer chains.)";
   constexpr double gigabyte = 1 << 30;
-  throw InputError(fmt::format(
-      "this run needs at least {:.1f} GB of memory ({:.1f} for draws, {:.1f} for particles, {:.1f} "
-      "for states), but can have only {:.1f} GB here. {}",
-      (draws + particles + states) / gigabyte, draws / gigabyte, particles / gigabyte,
-      states / gigabyte, usable / gigabyte, advice));
+  throw InputError(
+      fmt::format("this run needs at least {:.1f} GB of memory ({:.1f} for draws, {:.1f} for the "
+                  "sampler, {:.1f} for states), but can have only {:.1f} GB here. {}",
+                  (draws + working + states) / gigabyte, draws / gigabyte, working / gigabyte,
+                  states / gigabyte, usable / gigabyte, advice));
 }
 
 }  // namespace plait::host

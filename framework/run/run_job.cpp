@@ -23,9 +23,12 @@ class ReadyRun {
     const Share share = options.cluster == nullptr ? Share() : options.cluster->share();
     const std::size_t threads = usable_threads(options.threads);
     const std::size_t own_chains = (plan_.chains + share.ranks - 1) / share.ranks;
-    check_memory(prepared_, plan_,
-                 plan_.replicates ? std::min(threads, plan_.chains * plan_.draws) : own_chains);
+    const std::size_t samplers =
+        plan_.replicates ? std::min(threads, plan_.chains * plan_.draws) : own_chains;
+    // Making the samplers may itself take much memory, but only then have they stated their needs.
+    check_memory(prepared_, plan_, samplers, nullptr);
     runner_.emplace(prepared_, plan_, threads, share);
+    check_memory(prepared_, plan_, samplers, runner_->claimed_memory());
   } catch (const InputError& error) {
     fail_at(options.job_name, error.what());
   }

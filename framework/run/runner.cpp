@@ -34,6 +34,13 @@ Runner::Runner(const PreparedJob& prepared, Plan plan, std::size_t threads, Shar
   }
 }
 
+const ClaimedMemory* Runner::claimed_memory() const {
+  for (const Worker& worker : workers_) {
+    if (worker.factory != nullptr) return &worker.factory->memory();
+  }
+  return nullptr;
+}
+
 void Runner::attach(Journal& journal) {
   journal_ = &journal;
   for (std::size_t chain = 0; chain < plan_.chains; ++chain) {

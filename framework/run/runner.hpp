@@ -87,6 +87,8 @@ class Runner {
 
   const std::string& failure() const { return failure_; }
   const Plan& plan() const { return plan_; }
+  /// What the plugins of one sampler have claimed. Null if this share has no sampler.
+  const ClaimedMemory* claimed_memory() const;
   std::size_t threads() const { return threads_; }
   std::vector<ChainCheckpoint>& chains() { return chains_; }
 

@@ -3,6 +3,7 @@
 #include "plait/checkpoint.hpp"
 #include "plait/math/normal.hpp"
 #include "plait/math/pack.hpp"
+#include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/selection.hpp"
@@ -48,6 +49,9 @@ CorrelatedFilter::CorrelatedFilter(Context& context, double correlation)
   if (following_ == nullptr) {
     Options(context)["coupling"].fail("this scheme cannot resample one system given another.");
   }
+  claim_generations(
+      context, 2 * particles(),
+      R"(Use fewer particles: correlated filters hold them all, unlike that of "pmmh".)");
 }
 
 const char* CorrelatedFilter::refusal(bool conditional, PathMethod path) const {

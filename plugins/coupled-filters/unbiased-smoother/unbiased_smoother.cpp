@@ -1,6 +1,7 @@
 // Jacob, Lindsten and Schön (2016), section 3.3. Each row is one estimate; the host averages them.
 #include "plait/checkpoint.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "rhee_glynn.hpp"
 
@@ -29,7 +30,12 @@ class UnbiasedSmoother final : public Implements<Sampler> {
         states_(options_["states"].flag()),
         plan_{.truncation = options_["truncation"].number(),
               .rao_blackwell = options_["rao_blackwell"].flag(),
-              .max_iterations = options_["max_iterations"].count()} {}
+              .max_iterations = options_["max_iterations"].count()} {
+    if (method_ == PathMethod::backward && options_["particles"].is_number()) {
+      claim_generations(context, 2 * options_["particles"].count(),
+                        R"(Use fewer particles, or a "path" of "ancestor".)");
+    }
+  }
 
   /// The pilot's replicates are thrown away, so its choices cannot bias those that are kept.
   void start(Random& random) override {

@@ -1,5 +1,6 @@
 #include "lineages.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
 
@@ -34,6 +35,10 @@ class ParticleSmoother final : public Implements<Sampler> {
       observer_ = &tracer_;
     }
     filter_->suggest_particles(usual_particles);
+    if (backward) {
+      claim_generations(context, filter_->particles(),
+                        R"(Use fewer particles, or the "method" "fixed-lag".)");
+    }
   }
 
   void start(Random& /*random*/) override {}

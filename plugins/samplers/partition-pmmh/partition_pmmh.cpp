@@ -8,6 +8,7 @@
 #include "plait/abi/mixture.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/mcmc/pmmh_chain.hpp"
+#include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
 
@@ -45,6 +46,10 @@ class PartitionPmmh final : public Implements<Sampler> {
                        Options(context)["filter"]);
     if (with_subset_ && as_published_) {
       context.warn("With as_published the draws are only approximate: the kept estimate is stale.");
+    }
+    if (with_coassignment_) {
+      claim_doubles(context, std::pow(static_cast<double>(labels_.size()), 2),
+                    R"(Set "coassignment": false.)");
     }
     for (std::size_t i = 0; i < names_.size(); ++i) {
       columns_[i] = (names_[i] = std::to_string(i + 1)).c_str();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 
 namespace plait {
@@ -28,6 +29,10 @@ ConditionalFilterKernel::ConditionalFilterKernel(Context& context)
   const std::size_t rows = context.problem().data->rows.size();
   filter_->suggest_particles(method_ == PathMethod::trace ? std::clamp(padded(rows), few, most)
                                                           : few);
+  if (method_ == PathMethod::backward) {
+    claim_generations(context, filter_->particles(),
+                      R"(Use fewer particles, or a "path" of "ancestor" or "trace".)");
+  }
   context.note("path", path_method_name(method_));
   if (filter_->particles() > 0)
     context.note("particles", std::to_string(filter_->particles()).c_str());
