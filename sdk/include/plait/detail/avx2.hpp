@@ -73,13 +73,15 @@ inline __m256d exp(__m256d x) {
   return exp_rest(x, whole) * power_of_two(half) * power_of_two(rounded - half + all(rounder));
 }
 
-/// For x that is positive, finite and not subnormal.
+/// For x that is positive, finite and not subnormal. Other lanes get a value of no meaning.
 inline __m256d log_moderate(__m256d x) {
   // The mantissa is taken between the root of a half and the root of two.
   const __m256i bits = _mm256_castpd_si256(x);
-  const __m256i field = _mm256_srli_epi64(bits + _mm256_set1_epi64x(0x00095f619980c433), 52);
-  const __m256d mantissa =
-      _mm256_castsi256_pd(bits - _mm256_slli_epi64(field - _mm256_set1_epi64x(1023), 52));
+  // These sums wrap, where those of the operators would overflow on a NaN or a negative x.
+  const __m256i field =
+      _mm256_srli_epi64(_mm256_add_epi64(bits, _mm256_set1_epi64x(0x00095f619980c433)), 52);
+  const __m256i power = _mm256_slli_epi64(field - _mm256_set1_epi64x(1023), 52);
+  const __m256d mantissa = _mm256_castsi256_pd(_mm256_sub_epi64(bits, power));
   const __m256d exponent =
       _mm256_or_pd(_mm256_castsi256_pd(field), all(0x1p52)) - all(0x1p52 + 1023);
   const __m256d ratio = (mantissa - all(1)) / (mantissa + all(1));
