@@ -87,7 +87,7 @@ if(PLAIT_FUZZ)
   endforeach()
   find_package(LibLZMA REQUIRED)
   find_package(TBB REQUIRED)
-  target_link_libraries(fuzz PRIVATE Plait::sdk fmt::fmt LibLZMA::LibLZMA TBB::tbb pugixml z
+  target_link_libraries(fuzz PRIVATE plait_sdk_portable fmt::fmt LibLZMA::LibLZMA TBB::tbb pugixml z
                         ${PLAIT_ZIP_LIBRARY} ${CMAKE_DL_LIBS})
   # A plugin's objects come from another compiler, so their tables of virtuals cannot be checked.
   set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize=vptr,function -fno-sanitize-recover=all)
