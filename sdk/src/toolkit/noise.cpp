@@ -1,6 +1,7 @@
 #include "plait/toolkit/noise.hpp"
 
 #include <array>
+#include <bit>
 
 #include "plait/math/pack.hpp"
 
@@ -37,7 +38,7 @@ class Generators {
 };
 
 /// Uniform on [1, 2), from the highest 52 bits.
-Pack one_to_two(const Bits& bits) { return xsimd::bitwise_cast<Pack>(bits >> 12) | Pack(1.0); }
+Pack one_to_two(const Bits& bits) { return std::bit_cast<Pack>(bits >> 12) | Pack(1.0); }
 
 Pack uniform(const Bits& bits) { return one_to_two(bits) - (1 - 0x1p-53); }
 
@@ -52,7 +53,7 @@ Pack log_of_uniform(const Pack& value) {
 
 /// Negates the lanes whose highest bit is set.
 Pack flip(const Pack& value, const Bits& bits) {
-  return value ^ (xsimd::bitwise_cast<Pack>(bits) & Pack(-0.0));
+  return value ^ (std::bit_cast<Pack>(bits) & Pack(-0.0));
 }
 
 /// The terms of the Taylor series of sine (from power 1) or cosine (from 0) of `turns` * pi / 2,

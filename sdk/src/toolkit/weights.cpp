@@ -96,7 +96,7 @@ double effective_size(const Weighted& particles) {
   Pack squares(0.0);
   for_packs(particles.count(),
             [&](std::size_t first) { squares += square(load(particles.weights + first)); });
-  return square(particles.total()) / xsimd::hadd(squares);
+  return square(particles.total()) / lanes::first(lanes::last(lanes::running_sum(squares)));
 }
 
 void add(View<double> target, const double* source, double factor) {

@@ -58,8 +58,20 @@ inline Pack select(const Pack::batch_bool_type& condition, const Pack& yes, cons
 
 inline double min(double a, double b) { return std::min(a, b); }
 inline double max(double a, double b) { return std::max(a, b); }
-inline Pack min(const Pack& a, const Pack& b) { return xsimd::min(a, b); }
-inline Pack max(const Pack& a, const Pack& b) { return xsimd::max(a, b); }
+// On packs these give `b` if either is NaN. What xsimd's give depends on its version and the CPU.
+#if defined(__AVX512F__)
+inline Pack min(const Pack& a, const Pack& b) { return _mm512_min_pd(a, b); }
+inline Pack max(const Pack& a, const Pack& b) { return _mm512_max_pd(a, b); }
+#elif defined(__AVX__)
+inline Pack min(const Pack& a, const Pack& b) { return _mm256_min_pd(a, b); }
+inline Pack max(const Pack& a, const Pack& b) { return _mm256_max_pd(a, b); }
+#elif defined(__SSE2__)
+inline Pack min(const Pack& a, const Pack& b) { return _mm_min_pd(a, b); }
+inline Pack max(const Pack& a, const Pack& b) { return _mm_max_pd(a, b); }
+#else
+inline Pack min(const Pack& a, const Pack& b) { return select(a < b, a, b); }
+inline Pack max(const Pack& a, const Pack& b) { return select(a > b, a, b); }
+#endif
 
 template <class Real>
 Real square(const Real& x) {
