@@ -1,6 +1,6 @@
 #include "framework/assessment/assessment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

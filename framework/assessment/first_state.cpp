@@ -1,6 +1,6 @@
 #include "framework/assessment/first_state.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

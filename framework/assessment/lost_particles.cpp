@@ -1,6 +1,6 @@
 #include "framework/assessment/lost_particles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

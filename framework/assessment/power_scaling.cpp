@@ -1,6 +1,6 @@
 #include "framework/assessment/power_scaling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

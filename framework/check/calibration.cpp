@@ -1,6 +1,6 @@
 #include "framework/check/calibration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

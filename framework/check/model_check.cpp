@@ -1,6 +1,6 @@
 #include "framework/check/model_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,6 +1,6 @@
 #include "framework/check/probe.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/support/text.hpp"
 #include "plait/abi/prior.hpp"

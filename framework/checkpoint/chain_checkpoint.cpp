@@ -1,6 +1,6 @@
 #include "framework/checkpoint/chain_checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/checkpoint/fields.hpp"
 

@@ -1,6 +1,6 @@
 #include "framework/checkpoint/journal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/job/saved_job.hpp"
 #include "framework/support/file_writer.hpp"

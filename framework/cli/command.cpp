@@ -1,6 +1,6 @@
 #include "framework/cli/command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/program_options.hpp>
 #include <charconv>

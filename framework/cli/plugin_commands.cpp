@@ -1,5 +1,5 @@
 // `list` and `describe`, which read manifests, and load code only for a model's file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "framework/cli/profile_command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

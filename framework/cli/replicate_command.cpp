@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/assessment/lost_particles.hpp"
 #include "framework/assessment/simulated_series.hpp"

@@ -1,5 +1,5 @@
 // `run` and `resume`, and `summary` and `report`, which read what those wrote.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/cli/common.hpp"
 #include "framework/cli/profile_command.hpp"

@@ -1,6 +1,6 @@
 #include "framework/cli/watched_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <condition_variable>

@@ -1,6 +1,6 @@
 #include "framework/data/covariate_grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/data/missing_codes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/data/readers.hpp"
 #include "framework/support/text.hpp"

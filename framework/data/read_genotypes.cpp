@@ -1,5 +1,5 @@
 // Genotypes in a table: a row for each individual, and one or two columns for each locus.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

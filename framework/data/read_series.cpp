@@ -1,5 +1,5 @@
 // From a file to the reader for its format.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

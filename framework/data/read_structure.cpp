@@ -1,7 +1,7 @@
 // The input of the program STRUCTURE (Pritchard, Stephens and Donnelly, 2000), for diploids and
 // haploids. The file does not say what its columns are, so the reader works that out and notes what
 // it found.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

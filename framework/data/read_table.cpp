@@ -1,5 +1,5 @@
 // From a table's cells to a series: which columns, in what order, and how they are transformed.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

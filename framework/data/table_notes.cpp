@@ -1,6 +1,6 @@
 // What a user should know of how their table was read, and of values that may not mean what they
 // seem.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

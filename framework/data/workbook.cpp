@@ -1,6 +1,6 @@
 // The cells of a workbook, by ECMA-376 part 1, section 18. libzip opens it and pugixml reads its
 // parts.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zip.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "framework/job/messages.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

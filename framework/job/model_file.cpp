@@ -1,6 +1,6 @@
 #include "framework/job/model_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "framework/job/plugin_factory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <mutex>
 #include <nlohmann/json.hpp>

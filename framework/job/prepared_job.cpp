@@ -1,6 +1,6 @@
 #include "framework/job/prepared_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 #include <nlohmann/json.hpp>

@@ -1,5 +1,5 @@
 // The part of `PreparedJob` that makes a job of each of a panel's units.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <numeric>

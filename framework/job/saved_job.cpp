@@ -1,6 +1,6 @@
 #include "framework/job/saved_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

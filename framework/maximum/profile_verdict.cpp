@@ -1,6 +1,6 @@
 #include "framework/maximum/profile_verdict.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "framework/maximum/run_profile.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

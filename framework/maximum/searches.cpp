@@ -1,6 +1,6 @@
 #include "framework/maximum/searches.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <thread>
 

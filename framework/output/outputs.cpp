@@ -1,6 +1,6 @@
 #include "framework/output/outputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/maximum/end_points.hpp"
 #include "framework/output/tables.hpp"

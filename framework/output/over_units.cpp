@@ -1,6 +1,6 @@
 #include "framework/output/over_units.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

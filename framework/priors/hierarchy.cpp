@@ -1,5 +1,5 @@
 // The part of `JobPrior` for priors whose arguments name other parameters.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "framework/priors/model_defaults.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,5 @@
 // How `JobPrior` reads a job.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <numeric>

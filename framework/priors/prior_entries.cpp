@@ -1,6 +1,6 @@
 #include "framework/priors/prior_entries.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

@@ -1,5 +1,5 @@
 // How a `Ranking` is shown.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The charts of `draws.csv`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

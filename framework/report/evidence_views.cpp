@@ -1,5 +1,5 @@
 // The charts of one model's evidence, and of several models side by side.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

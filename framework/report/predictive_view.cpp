@@ -1,5 +1,5 @@
 // The charts of `predictive.csv` and `predictive_series.csv`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The charts of `profile.csv`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

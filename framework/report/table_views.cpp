@@ -1,5 +1,5 @@
 // The charts of a sampler's own tables.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

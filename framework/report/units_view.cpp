@@ -1,5 +1,5 @@
 // The charts of a panel.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

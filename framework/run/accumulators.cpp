@@ -1,6 +1,6 @@
 #include "framework/run/accumulators.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "framework/run/run_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/assessment/assessment.hpp"
 #include "framework/checkpoint/journal.hpp"

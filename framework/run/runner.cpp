@@ -1,6 +1,6 @@
 #include "framework/run/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/info.h>
 
 #include <cmath>

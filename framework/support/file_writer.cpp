@@ -1,6 +1,6 @@
 #include "framework/support/file_writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>

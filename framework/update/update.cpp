@@ -1,6 +1,6 @@
 #include "framework/update/update.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

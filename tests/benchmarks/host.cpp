@@ -1,5 +1,5 @@
 // What the host costs: ten times the work against the work, whole runs and all their files.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // The bootstrap filter on fourteen years of measles in London. A step is a particle-day.
 #include "tests/support/measles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <random>

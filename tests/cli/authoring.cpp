@@ -1,5 +1,5 @@
 // What a third party does: plugins built as projects of their own.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/cli/project.hpp"
 

@@ -1,5 +1,5 @@
 // The rules of docs/architecture.md, on the sources and on the built libraries.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>

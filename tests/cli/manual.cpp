@@ -1,5 +1,5 @@
 // What the manual and the examples tell a user to type, run briefly.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

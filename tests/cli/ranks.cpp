@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/cli/local_mpirun.hpp"
 #include "tests/cli/long_project.hpp"

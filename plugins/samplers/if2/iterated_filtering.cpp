@@ -32,7 +32,7 @@ RandomWalk side_by_side(const RandomWalk& shared, const RandomWalk& own,
     Eigen::MatrixXd both = Eigen::MatrixXd::Zero(std::ssize(places), first.cols() + second.cols());
     both.topLeftCorner(first.rows(), first.cols()) = first;
     both.bottomRightCorner(second.rows(), second.cols()) = second;
-    return Eigen::MatrixXd(both(places, Eigen::all));
+    return Eigen::MatrixXd(both(places, Eigen::indexing::all));
   };
   return {join(shared.first_row, own.first_row), join(shared.later_rows, own.later_rows)};
 }
@@ -85,7 +85,7 @@ class IteratedFiltering final : public Search {
   }
 
   void improve(Place& place, std::size_t iteration, Random& random) override {
-    const Moments before(positions_(Eigen::all, shared_.moved()));
+    const Moments before(positions_(Eigen::indexing::all, shared_.moved()));
     const RandomWalk walk = shared_.walk(iteration, before);
     Eigen::VectorXd mean = Eigen::VectorXd::Zero(positions_.cols());
     std::vector<Index> founders(positions_.rows());
@@ -103,7 +103,7 @@ class IteratedFiltering final : public Search {
       mean(visit.coordinates) += share * pass.mean_on_way;
       mean(visit.own.moved()) /= share;
     }
-    shared_.adapt(iteration, before, Moments(positions_(Eigen::all, shared_.moved())),
+    shared_.adapt(iteration, before, Moments(positions_(Eigen::indexing::all, shared_.moved())),
                   kinship(founders));
     place = {average_with(mean), log_likelihood};
     tune_particles(iteration, mean_kinship);
@@ -134,12 +134,12 @@ class IteratedFiltering final : public Search {
       const auto other = static_cast<Eigen::Index>(random.below(i + 1));
       for (const std::size_t k : own) std::swap(positions_(i, k), positions_(other, k));
     }
-    const Moments before(positions_(Eigen::all, own));
-    Eigen::MatrixXd positions = positions_(Eigen::all, visit.coordinates);
+    const Moments before(positions_(Eigen::indexing::all, own));
+    Eigen::MatrixXd positions = positions_(Eigen::indexing::all, visit.coordinates);
     Swarm::Outcome pass = visit.swarm.filter(
         positions, side_by_side(shared, visit.own.walk(iteration, before), visit.places), random);
-    positions_(Eigen::all, visit.coordinates) = positions;
-    visit.own.adapt(iteration, before, Moments(positions_(Eigen::all, own)),
+    positions_(Eigen::indexing::all, visit.coordinates) = positions;
+    visit.own.adapt(iteration, before, Moments(positions_(Eigen::indexing::all, own)),
                     kinship(pass.founders));
     return pass;
   }
@@ -198,7 +198,7 @@ class IteratedFiltering final : public Search {
         particles_.suggest(std::min(padded(size * 9 / 8), most_particles_))) {
       std::vector<std::size_t> repeated(particles_);
       for (std::size_t i = 0; i < repeated.size(); ++i) repeated[i] = i * size / repeated.size();
-      positions_ = Eigen::MatrixXd(positions_(repeated, Eigen::all));
+      positions_ = Eigen::MatrixXd(positions_(repeated, Eigen::indexing::all));
     }
     context_.note("particles", std::to_string(positions_.rows()).c_str());
   }

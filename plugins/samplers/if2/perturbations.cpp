@@ -100,7 +100,7 @@ RandomWalk Perturbations::spread_over_rows(const MatrixXd& total) const {
   const auto others =
       std::ranges::stable_partition(order, [&](Eigen::Index k) { return is_initial_[k] != 0; });
   MatrixXd root(total.rows(), total.cols());
-  root(order, Eigen::all) = root_of(total(order, order));
+  root(order, Eigen::indexing::all) = root_of(total(order, order));
   root.leftCols(root.cols() - std::ssize(others)) /= std::sqrt(series_);
   root.rightCols(std::ssize(others)) /= std::sqrt(rows_);
   return {root, root.rightCols(std::ssize(others))};

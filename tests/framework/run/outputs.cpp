@@ -1,6 +1,6 @@
 // Checkpoints, the report and the comparison, on results that are made up to suit each test.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/checkpoint/fields.hpp"
 #include "framework/output/comparison.hpp"

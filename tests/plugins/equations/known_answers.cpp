@@ -1,5 +1,5 @@
 // Published models, written as text, against figures from other software or from quadrature.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "plait/abi/filter.hpp"
 #include "tests/plugins/equations/particles.hpp"

@@ -1,5 +1,5 @@
 // What each part of the language means.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 // Random programs, each made at once as a text and as a plain evaluator that shares no code with
 // the plugin: it has real branches and loops, and works on one particle.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

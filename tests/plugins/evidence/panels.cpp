@@ -1,5 +1,5 @@
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "plait/abi/draft/maximiser.hpp"
 #include "plait/abi/draft/panel.hpp"

@@ -2,7 +2,7 @@
 #include "plait/testing/conformance.hpp"
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/registry/registry.hpp"
 #include "plait/abi/model.hpp"

@@ -1,7 +1,7 @@
 // On a Gaussian model the twisted filter is exact, so the general checks say little of it. These
 // use models that are not, with answers by quadrature.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/support/files.hpp"
 #include "plait/abi/approximation.hpp"

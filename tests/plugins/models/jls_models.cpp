@@ -1,6 +1,6 @@
 // The models of Jacob, Lindsten and Schön (2016).
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

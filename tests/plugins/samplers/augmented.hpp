@@ -1,7 +1,7 @@
 // The exact answers that the augmented samplers are held against.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // The samplers that couple free filters: correlated-pmmh, score and profile.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "plait/abi/coupling.hpp"
 #include "plait/abi/sampler.hpp"

@@ -1,6 +1,6 @@
 // Model population-mixture, filter partition and sampler partition-pmmh.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "framework/checkpoint/memory_archive.hpp"
 #include "plait/abi/sampler.hpp"

@@ -1,6 +1,6 @@
 // The search that comes before `pmmh`, and the moves that it fits.
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -68,7 +68,7 @@ void Shear::learn(const Step& step, View<const double> position) {
 void Shear::fit(View<const double> position) {
   const auto size = static_cast<Eigen::Index>(leaders_.size());
   const auto products = Eigen::MatrixXd::Map(products_.data(), size, std::ssize(means_));
-  Eigen::MatrixXd covariance = products(Eigen::all, leaders_);
+  Eigen::MatrixXd covariance = products(Eigen::indexing::all, leaders_);
   covariance.diagonal() *= 1.001;
   const Eigen::LLT<Eigen::MatrixXd> factors(covariance);
   if (factors.info() != Eigen::Success) return;
