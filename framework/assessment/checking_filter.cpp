@@ -1,6 +1,9 @@
 #include "framework/assessment/checking_filter.hpp"
 
 #include <Eigen/Cholesky>
+#include <boost/random/normal_distribution.hpp>
+#include <numeric>
+#include <utility>
 
 #include "framework/job/resolver.hpp"
 #include "plait/abi/draft/filtered_covariance.hpp"
@@ -26,6 +29,9 @@ Eigen::MatrixXd root_of(const Eigen::MatrixXd& covariance) {
          (lower * factors.vectorD().cwiseMax(0).cwiseSqrt().asDiagonal());
 }
 
+/// By the ziggurat, since the checks draw so many.
+double draw_normal(Random& random) { return boost::random::normal_distribution<double>()(random); }
+
 }  // namespace
 
 CheckingFilter::CheckingFilter(const PreparedJob& prepared, std::size_t rows)
@@ -41,15 +47,22 @@ CheckingFilter::CheckingFilter(const PreparedJob& prepared, std::size_t rows)
   filter_.reset(static_cast<Filter*>(factory_.create_from_text(Filter::kind, name, problem_)));
 }
 
-void CheckingFilter::draw_parents(const Generation& before, const Block& parents,
-                                  Random& random) const {
+void CheckingFilter::draw_parents(const Generation& before, const Block& parents, Random& random) {
+  // Systematic resampling with no branch: each particle marks the place of its first child, and
+  // the next one overwrites that mark if it has none.
   const Weighted& particles = before.particles;
-  const double spacing = particles.total() / static_cast<double>(parents.count);
-  const double first = random.uniform();
-  for (std::size_t i = 0, from = 0; i < parents.count; ++i) {
-    const double point = (first + static_cast<double>(i)) * spacing;
-    while (from + 1 < particles.count() && particles.cumulative[from] < point) ++from;
-    copy_particle(particles.states, from, parents, i);
+  const auto count = static_cast<double>(parents.count);
+  const double scale = count / particles.total();
+  const double shift = random.uniform();
+  ancestors_.assign(parents.count + 1, 0);
+  for (Index from = 1; std::cmp_less(from, particles.count()); ++from) {
+    const double first_child = particles.cumulative[from - 1] * scale + shift;
+    ancestors_[static_cast<Index>(std::min(count, first_child))] = from;
+  }
+  std::partial_sum(ancestors_.begin(), ancestors_.end(), ancestors_.begin(), std::ranges::max);
+  for (std::size_t k = 0; k < parents.components; ++k) {
+    for (std::size_t i = 0; i < parents.count; ++i)
+      parents[k][i] = particles.states[k][ancestors_[i]];
   }
   if (before.variances == nullptr) return;
   const auto size = static_cast<Eigen::Index>(parents.components);
@@ -59,7 +72,7 @@ void CheckingFilter::draw_parents(const Generation& before, const Block& parents
   const Eigen::MatrixXd root = root_of(covariance);
   for (std::size_t i = 0; i < parents.count; ++i) {
     for (Eigen::Index j = 0; j < size; ++j) {
-      const double noise = random.normal();
+      const double noise = draw_normal(random);
       for (Eigen::Index k = 0; k < size; ++k) parents[k][i] += root(k, j) * noise;
     }
   }
@@ -71,7 +84,7 @@ ConstBlock CheckingFilter::draw_states(const Row& row, const Generation* before,
   if (before != nullptr) draw_parents(*before, parents, random);
   const Block noise = noise_.block(model_.noise(row), count);
   for (std::size_t k = 0; k < noise.components; ++k)
-    std::generate_n(noise[k], count, [&] { return random.normal(); });
+    std::generate_n(noise[k], count, [&] { return draw_normal(random); });
   const Block states = states_.block(model_.dimension(), count);
   model_.move(row, parents, noise, states);
   return states;

@@ -30,7 +30,7 @@ class CheckingFilter {
                                        std::size_t particle, Random& random);
 
  private:
-  void draw_parents(const Generation& before, const Block& parents, Random& random) const;
+  void draw_parents(const Generation& before, const Block& parents, Random& random);
 
   Data data_;
   Problem problem_;
@@ -38,6 +38,7 @@ class CheckingFilter {
   const ObservationSimulator* simulator_;
   PluginFactory factory_;
   std::unique_ptr<Filter> filter_;
+  std::vector<Index> ancestors_;
   Buffer<> parents_;
   Buffer<> noise_;
   Buffer<> states_;

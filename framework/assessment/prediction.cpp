@@ -5,6 +5,7 @@
 #include "framework/assessment/checking_filter.hpp"
 #include "framework/assessment/lost_particles.hpp"
 #include "framework/assessment/simulated_series.hpp"
+#include "framework/support/order.hpp"
 
 namespace plait::host {
 namespace {
@@ -118,7 +119,7 @@ double summarise_line(View<double> values, double uniform, Predicted& line) {
   const auto size = static_cast<double>(values.size());
   const auto put = [&](double* first, double probability, double* last) {
     double* const place = values.begin() + static_cast<std::size_t>(probability * size);
-    std::nth_element(first, place, last);
+    put_in_place(first, place, last);
     return place;
   };
   double* const median = put(values.begin(), 0.5, values.end());

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "framework/support/order.hpp"
+
 namespace plait::host {
 namespace {
 
@@ -71,6 +73,24 @@ TEST_CASE("chains of different lengths are diagnosed on their common start") {
   chains[1].resize(500, 7);
   chains.emplace_back();
   CHECK(diagnose(chains).ess_bulk == whole);
+}
+
+TEST_CASE("put_in_place gives every order statistic, with and without ties") {
+  for (const double stick : {0.0, 0.8, 1.0}) {
+    for (const std::size_t length : {1U, 2U, 3U, 100U}) {
+      const std::vector<double> given = autoregressions(length, 0.5, stick, 0)[0];
+      std::vector<double> sorted = given;
+      std::ranges::sort(sorted);
+      for (std::size_t place = 0; place < length; ++place) {
+        std::vector<double> values = given;
+        double* const first = values.data();
+        put_in_place(first, first + place, first + length);
+        std::sort(first, first + place);
+        std::sort(first + place + 1, first + length);
+        CHECK(values == sorted);
+      }
+    }
+  }
 }
 
 }  // namespace plait::host

@@ -1,4 +1,6 @@
 // Fearnhead and Sherlock, example 1: the log-variance of returns follows a stationary AR(1).
+#include <boost/random/normal_distribution.hpp>
+
 #include "gibbs_updates.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/scalar_model.hpp"
@@ -39,7 +41,7 @@ struct StochasticVolatility {
   }
 
   double simulate_observation(const Row& /*row*/, double x, Random& random) const {
-    return beta * exp(x / 2) * random.normal();
+    return beta * exp(x / 2) * boost::random::normal_distribution<double>()(random);
   }
 
   // The guide keeps the transition's spread. A narrower one would give weights with heavy tails.
