@@ -18,8 +18,15 @@ std::size_t count_cells(const Record& record, bool (*test)(std::string_view)) {
   return static_cast<std::size_t>(std::count_if(record.cells.begin(), record.cells.end(), test));
 }
 
-bool is_all_words(const Record& record) {
-  return count_cells(record, is_value) == 0 && count_cells(record, is_word) > 0;
+/// A record whose cells have been told apart once, since that is slow.
+struct Sampled : Record {
+  explicit Sampled(const Record& record) : Record(record), values(count_cells(record, is_value)) {}
+
+  std::size_t values;
+};
+
+bool is_all_words(const Sampled& record) {
+  return record.values == 0 && std::ranges::any_of(record.cells, is_word);
 }
 
 /// The first records of a file, as one separator divides them.
@@ -116,7 +123,7 @@ class Reading {
     double values = 0;
     double words = 0;
     for (std::size_t k = *header_ + 1; k < records_.size(); ++k) {
-      values += static_cast<double>(count_cells(records_[k], is_value));
+      values += static_cast<double>(records_[k].values);
       words += static_cast<double>(count_cells(records_[k], is_word));
     }
     return values / std::max(values + words, 1.0);
@@ -130,19 +137,19 @@ class Reading {
     while (records_.size() < most_records && scanner.next(record)) {
       if (lines_after_.size() < records_.size()) lines_after_.push_back(record.line);
       if (record.comment && records_.empty()) comment_ = record;
-      if (!record.comment && !record.is_blank()) records_.push_back(record);
+      if (!record.comment && !record.is_blank()) records_.emplace_back(record);
     }
     lines_after_.resize(records_.size(), std::string::npos);
   }
 
   /// The commonest among the records with values, or among all if few have any.
   void find_width() {
-    const auto has_value = [](const Record& record) { return count_cells(record, is_value) > 0; };
+    const auto has_value = [](const Sampled& record) { return record.values > 0; };
     const auto words = std::count_if(records_.begin(), records_.end(), is_all_words);
     const auto valued = std::count_if(records_.begin(), records_.end(), has_value);
     has_values_ = valued > 0 && (has_value(records_.back()) || valued >= words);
     std::map<std::size_t, std::size_t> counts;
-    for (const Record& record : records_) {
+    for (const Sampled& record : records_) {
       if (has_values_ && !has_value(record)) continue;
       if (++counts[record.cells.size()] > counts[width_]) width_ = record.cells.size();
     }
@@ -151,15 +158,15 @@ class Reading {
   /// The first record that has words only where most records do.
   void find_first_data() {
     std::vector<std::ptrdiff_t> lead_of_words(width_);
-    const auto is_row = [&](const Record& record) {
-      return record.cells.size() == width_ && count_cells(record, is_value) > 0;
+    const auto is_row = [&](const Sampled& record) {
+      return record.cells.size() == width_ && record.values > 0;
     };
-    for (const Record& record : records_) {
+    for (const Sampled& record : records_) {
       if (!is_row(record)) continue;
       for (std::size_t k = 0; k < width_; ++k)
         lead_of_words[k] += is_word(record.cells[k]) ? 1 : -1;
     }
-    const auto is_data = [&](const Record& record) {
+    const auto is_data = [&](const Sampled& record) {
       for (std::size_t k = 0; k < std::min(width_, record.cells.size()); ++k) {
         if (lead_of_words[k] <= 0 && is_word(record.cells[k])) return false;
       }
@@ -190,7 +197,7 @@ class Reading {
 
   /// How well a record would do as the header; 0 if not at all.
   std::size_t merit(std::size_t index) const {
-    const Record& record = records_[index];
+    const Sampled& record = records_[index];
     if (!is_all_words(record)) return 0;
     const bool fits =
         record.cells.size() == width_ || lacks_row_name(index) ||
@@ -200,7 +207,7 @@ class Reading {
 
   /// A phrase in one cell, or text that an empty line sets apart from the next.
   bool may_be_title(std::size_t index) const {
-    const Record& record = records_[index];
+    const Sampled& record = records_[index];
     const bool phrase =
         record.used() == 1 && (width_ > 1 || record.cells[0].find(' ') != std::string::npos);
     return (has_values_ && phrase) ||
@@ -224,7 +231,7 @@ class Reading {
   }
 
   char separator_;
-  std::vector<Record> records_;  ///< Neither comments nor blank.
+  std::vector<Sampled> records_;  ///< Neither comments nor blank.
   std::vector<std::size_t> lines_after_;
   Record comment_;  ///< The last before the records.
   std::size_t width_ = 0;
