@@ -18,6 +18,25 @@ std::string two_digits(double value) {
   return text.str();
 }
 
+constexpr std::size_t rough_runs = 30;
+
+/// As `ParticleTuner::measure`, but it stops at a rough figure if that is below `small`.
+double measure_unless_small(const ParticleTuner::Estimate& estimate, View<const double> parameters,
+                            std::size_t runs, double small, Random& random) {
+  // An impossible estimate counts as a large fall: it asks for more particles, but not for all.
+  constexpr double impossible_change = 32;
+  double before = estimate(parameters, true, random);
+  double sum = 0;
+  for (std::size_t run = 0; run < runs; ++run) {
+    if (run == rough_runs && sum < 2 * rough_runs * small) return sum / (2 * rough_runs);
+    const double after = estimate(parameters, before == -infinity, random);
+    const double change = after - before;
+    sum += std::isfinite(change) ? change * change : impossible_change;
+    before = after;
+  }
+  return sum / static_cast<double>(2 * runs);
+}
+
 }  // namespace
 
 ParticleTuner::ParticleTuner(Context& context, Filter& filter, Estimate estimate)
@@ -61,7 +80,10 @@ void ParticleTuner::tune(const Point& centre, bool last, Random& random) {
   constexpr double largest_change = 8;
   for (int round = 0; round < (last ? 4 : 1); ++round) {
     const auto before = static_cast<double>(filter_.particles());
-    variance_ = measure(estimate_, centre.parameters, last ? 100 : 30, random);
+    // Below half the target a rough figure will do: the filter either takes no fewer particles, or
+    // takes so few that they are measured again.
+    variance_ = measure_unless_small(estimate_, centre.parameters, last ? 100 : rough_runs,
+                                     target_ / 2, random);
     const double factor = std::clamp(variance_ / target_, 1 / largest_change, largest_change);
     const std::size_t wanted = padded(static_cast<std::size_t>(std::ceil(before * factor)));
     if (!filter_.suggest_particles(std::min(wanted, most_))) break;
@@ -90,17 +112,7 @@ void ParticleTuner::report() const {
 
 double ParticleTuner::measure(const Estimate& estimate, View<const double> parameters,
                               std::size_t runs, Random& random) {
-  // An impossible estimate counts as a large fall: it asks for more particles, but not for all.
-  constexpr double impossible_change = 32;
-  double before = estimate(parameters, true, random);
-  double sum = 0;
-  for (std::size_t run = 0; run < runs; ++run) {
-    const double after = estimate(parameters, before == -infinity, random);
-    const double change = after - before;
-    sum += std::isfinite(change) ? change * change : impossible_change;
-    before = after;
-  }
-  return sum / static_cast<double>(2 * runs);
+  return measure_unless_small(estimate, parameters, runs, 0, random);
 }
 
 double ParticleTuner::ceiling(const Step& step) const {
