@@ -72,6 +72,42 @@ TEST_CASE("vector normals are standard and independent between lanes and calls")
   CHECK_EVIDENCE(evidence);
 }
 
+TEST_CASE("vector normals have the right law in each bin, from the mode far into both tails") {
+  // The bins are narrower than the outer layers of the ziggurat, and the last ones are open.
+  constexpr double width = 0.125;
+  constexpr int half = 38;
+  constexpr int runs = 100000;
+  Random random = random_for("bins of normals");
+  Buffer<> buffer;
+  const View<double> values = buffer.take(1000);
+  std::vector<double> counts(std::size_t{2} * half);
+  for (int run = 0; run < runs; ++run) {
+    fill_normal(random, values);
+    for (const double x : values) {
+      ++counts[std::clamp(static_cast<int>(x / width + half), 0, 2 * half - 1)];
+    }
+  }
+  const auto below = [&](int bin) {
+    if (std::abs(bin) == half) return bin < 0 ? 0.0 : 1.0;
+    return std::erfc(-bin * width / std::numbers::sqrt2) / 2;
+  };
+  testing::Evidence evidence;
+  for (int bin = -half; bin < half; ++bin) {
+    const double expected =
+        (below(bin + 1) - below(bin)) * runs * static_cast<double>(values.size());
+    evidence.compare("a count", counts[bin + half], std::sqrt(expected), expected);
+  }
+  CHECK_EVIDENCE(evidence);
+}
+
+TEST_CASE("vector normals leave the generator of single values alone") {
+  Random used = random_for("in step");
+  Random unused = used;
+  Buffer<> buffer;
+  fill_normal(used, buffer.take(100000));
+  CHECK(used() == unused());
+}
+
 TEST_CASE("streams with neighbouring keys are unrelated") {
   testing::Tally products;
   for (std::uint64_t k = 0; k < 20000; ++k) {

@@ -3,7 +3,7 @@
 #include <array>
 #include <bit>
 
-#include "plait/math/pack.hpp"
+#include "plait/toolkit/filtering/lane_operations.hpp"
 
 namespace plait {
 namespace {
@@ -37,62 +37,100 @@ class Generators {
   std::array<Bits, 4> words_;
 };
 
-/// Uniform on [1, 2), from the highest 52 bits.
-Pack one_to_two(const Bits& bits) { return std::bit_cast<Pack>(bits >> 12) | Pack(1.0); }
-
-Pack uniform(const Bits& bits) { return one_to_two(bits) - (1 - 0x1p-53); }
-
-/// A uniform is none of the values that a general log must look out for.
-Pack log_of_uniform(const Pack& value) {
-#ifdef PLAIT_OWN_AVX2_MATHS
-  return detail::avx2::log_moderate(value);
-#else
-  return log(value);
-#endif
+/// The highest 52 bits as the mantissa of a power of two.
+Pack as_mantissa(const Bits& bits, double power) {
+  return std::bit_cast<Pack>(bits >> 12) | Pack(power);
 }
 
-/// Negates the lanes whose highest bit is set.
-Pack flip(const Pack& value, const Bits& bits) {
-  return value ^ (std::bit_cast<Pack>(bits) & Pack(-0.0));
-}
+Pack uniform(const Bits& bits) { return as_mantissa(bits, 1) - (1 - 0x1p-53); }
 
-/// The terms of the Taylor series of sine (from power 1) or cosine (from 0) of `turns` * pi / 2,
-/// each divided by the first power, as a polynomial in the square.
-template <int power>
-Pack quarter_turn_series(const Pack& squared) {
-  constexpr double coefficient = [] {
-    double term = power % 4 < 2 ? 1 : -1;
-    for (int k = 1; k <= power; ++k) term *= std::numbers::pi / 2 / k;
-    return term;
-  }();
-  if constexpr (power >= 15) {
-    return coefficient;
-  } else {
-    return xsimd::fma(quarter_turn_series<power + 2>(squared), squared, Pack(coefficient));
+/// The ziggurat of Marsaglia and Tsang (2000): layers of equal area that cover exp(-x^2 / 2). The
+/// lowest bits of a word choose a layer and the highest a point in it, so the two are independent
+/// (Doornik, 2005). It draws only from the vector generators, and leaves the single one in step.
+class Ziggurat {
+ public:
+  Ziggurat() {
+    const double area = tail * density(tail) +
+                        std::sqrt(std::numbers::pi / 2) * std::erfc(tail / std::numbers::sqrt2);
+    // The lowest layer stands for the tail by being wider.
+    widths_ = {area / density(tail), tail};
+    floors_ = {0, density(tail)};
+    for (std::size_t k = 2; k < layers; ++k) {
+      floors_[k] = floors_[k - 1] + area / widths_[k - 1];
+      widths_[k] = std::sqrt(-2 * std::log(floors_[k]));
+    }
+    floors_[layers] = 1;
   }
-}
 
-/// Box and Muller (1958). The angle is pi/4 + t in the first quadrant, where its cosine and sine
-/// are (cos t -+ sin t) / sqrt 2. Two spare bits give the signs.
-[[gnu::always_inline]] inline std::array<Pack, 2> normal_pair(Generators& generators) {
-  const Pack radius = sqrt(-log_of_uniform(uniform(generators.next())));
-  const Bits bits = generators.next();
-  const Pack turns = one_to_two(bits) - 1.5;
-  const Pack cosine = quarter_turn_series<0>(turns * turns);
-  const Pack sine_ratio = quarter_turn_series<1>(turns * turns);
-  return {flip(radius * xsimd::fnma(turns, sine_ratio, cosine), bits << 52),
-          flip(radius * xsimd::fma(turns, sine_ratio, cosine), bits << 53)};
-}
+  /// Makes a pack of normals from a pack of words.
+  void convert(const std::uint64_t* words, double* normals, Random& random) const {
+    const Pack points = (as_mantissa(Bits::load_aligned(words), 2) - 3.0) * widths(words, 0);
+    store(normals, points);
+    if (xsimd::all(abs(points) < widths(words, 1))) [[likely]]
+      return;
+    settle(words, normals, random);
+  }
+
+ private:
+  static constexpr std::size_t layers = 1024;
+  /// Where the tail must start for the last layer to end at the mode.
+  static constexpr double tail = 4.038849846109504;
+
+  static double density(double x) { return std::exp(-x * x / 2); }
+
+  Pack widths(const std::uint64_t* words, std::size_t above) const {
+    return [&]<std::size_t... i>(std::index_sequence<i...>) {
+      return Pack{widths_[words[i] % layers + above]...};
+    }(std::make_index_sequence<Pack::size>());
+  }
+
+  /// One point in 230 is not under the layer above it, and so may lie outside the density.
+  [[gnu::noinline]] void settle(const std::uint64_t* words, double* points, Random& random) const {
+    Generators generators(random);
+    const auto next_uniform = [&] { return lanes::first(uniform(generators.next())); };
+    for (std::size_t i = 0; i < Pack::size; ++i) {
+      double& x = points[i];
+      for (std::size_t k = words[i] % layers; abs(x) >= widths_[k + 1];) {
+        if (k == 0) {
+          x = std::copysign(beyond_tail(next_uniform), x);
+          break;
+        }
+        if (std::lerp(floors_[k], floors_[k + 1], next_uniform()) < density(x)) break;
+        k = static_cast<std::size_t>(next_uniform() * layers);
+        x = (2 * next_uniform() - 1) * widths_[k];
+      }
+    }
+  }
+
+  /// Marsaglia (1964).
+  template <class Uniform>
+  static double beyond_tail(const Uniform& next_uniform) {
+    while (true) {
+      const double x = std::sqrt(tail * tail - 2 * std::log(next_uniform()));
+      if (x * next_uniform() < tail) return x;
+    }
+  }
+
+  std::array<double, layers + 1> widths_{};
+  std::array<double, layers + 1> floors_{};
+};
 
 }  // namespace
 
 [[gnu::flatten]] void fill_normal(Random& random, View<double> values) {
-  Generators generators(random);
+  static const Ziggurat ziggurat;
+  // Words are drawn ahead, since reading a vector's lanes just after it is stored is slow.
+  alignas(alignment) std::array<std::uint64_t, 128> words;
   const std::size_t size = padded(values.size());
-  for (std::size_t first = 0; first < size; first += 2 * Pack::size) {
-    const auto [one, other] = normal_pair(generators);
-    store(&values[first], one);
-    if (first + Pack::size < size) store(&values[first + Pack::size], other);
+  for (std::size_t first = 0; first < size; first += words.size()) {
+    const std::size_t count = std::min(words.size(), size - first);
+    {
+      Generators generators(random);
+      for_packs(count, [&](std::size_t i) { generators.next().store_aligned(&words[i]); });
+    }
+    for_packs(count, [&](std::size_t i) {
+      ziggurat.convert(&words[i], values.data() + first + i, random);
+    });
   }
 }
 

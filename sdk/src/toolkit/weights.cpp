@@ -24,8 +24,10 @@ Pack relative_weight(const Pack& log_ratio) {
 /// Of an aligned array, padding included. It may pass over NaN.
 double largest(View<const double> values) {
   std::array<Pack, 2> tops = {Pack(-infinity), Pack(-infinity)};
-  for_packs(values.size(),
-            [&](std::size_t first) { tops = {tops[1], max(tops[0], load(&values[first]))}; });
+#pragma GCC unroll 4
+  for (std::size_t first = 0; first < values.size(); first += Pack::size) {
+    tops = {tops[1], max(tops[0], load(&values[first]))};
+  }
   return lanes::largest(max(tops[0], tops[1]));
 }
 
@@ -34,13 +36,19 @@ double largest(View<const double> values) {
 template <class Source>
 [[gnu::flatten]] double round_and_sum(Source source, std::size_t first, std::size_t count,
                                       double bound, double* weights, double* cumulative) {
+  const std::size_t end = first + padded(count);
+  // One loop would be a chain too long for the processor to overlap with the next pack's.
+#pragma GCC unroll 2
+  for (std::size_t place = first; place < end; place += Pack::size) {
+    store(weights + place, source(place));
+  }
   Pack before(0.0);
-  for (std::size_t place = first; place < first + padded(count); place += Pack::size) {
-    const Pack weight = (source(place) + bound) - bound;
-    const Pack sums = lanes::running_sum(weight) + before;
+  for (std::size_t place = first; place < end; place += Pack::size) {
+    const Pack weight = (load(weights + place) + bound) - bound;
+    const Pack sums = lanes::running_sum(weight);
     store(weights + place, weight);
-    store(cumulative + place, sums);
-    before = lanes::last(sums);
+    store(cumulative + place, sums + before);
+    before += lanes::last(sums);
   }
   return lanes::first(before);
 }

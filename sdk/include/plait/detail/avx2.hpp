@@ -5,7 +5,9 @@
 #define PLAIT_OWN_AVX2_MATHS
 #include <immintrin.h>
 
+#include <array>
 #include <limits>
+#include <numbers>
 
 namespace plait::detail::avx2 {
 
@@ -18,15 +20,16 @@ inline constexpr double rounder = 0x1.8p52;
 inline constexpr double log2_high = 0x1.62e42fee00000p-1;
 inline constexpr double log2_low = 0x1.a39ef35793c76p-33;
 
-/// The sum of x^k / k! from `power` on, over x^power, in steps of two.
+/// The terms of exp x from `power` on, over x^power, in steps of two. The coefficients interpolate
+/// (exp x - 1 - x) / x^2 at ten Chebyshev nodes within log 2 / 2 of zero, which errs by under
+/// 2e-17.
 template <int power>
 __m256d exp_terms(__m256d squared) {
-  constexpr double coefficient = [] {
-    double term = 1;
-    for (int k = 2; k <= power; ++k) term /= k;
-    return term;
-  }();
-  if constexpr (power >= 12) {
+  constexpr double coefficient = std::array{
+      0x1.0000000000001p-1,  0x1.5555555555556p-3,  0x1.5555555553d68p-5,  0x1.11111111109b5p-7,
+      0x1.6c16c17889ef1p-10, 0x1.a01a01a7c2efep-13, 0x1.a019b9149a41cp-16, 0x1.71de0db2f6b19p-19,
+      0x1.28917c89a43a7p-22, 0x1.af389ecfc4b9cp-26}[power - 2];
+  if constexpr (power >= 10) {
     return all(coefficient);
   } else {
     return _mm256_fmadd_pd(exp_terms<power + 2>(squared), squared, all(coefficient));
@@ -43,34 +46,37 @@ __m256d log_terms(__m256d squared) {
   }
 }
 
-/// 2^k, from k + `rounder`.
-inline __m256d power_of_two(__m256d rounded) {
-  return _mm256_castsi256_pd(_mm256_slli_epi64(_mm256_castpd_si256(rounded + all(1023)), 52));
+/// 2^k, from a word whose lowest bits are k + 1023.
+inline __m256d power_of_two(__m256i biased) {
+  return _mm256_castsi256_pd(_mm256_slli_epi64(biased, 52));
 }
 
-/// exp(x) / 2^whole, for the nearest whole power.
-inline __m256d exp_rest(__m256d x, __m256d whole) {
-  const __m256d rest =
-      _mm256_fnmadd_pd(whole, all(log2_low), _mm256_fnmadd_pd(whole, all(log2_high), x));
-  const __m256d squared = rest * rest;
-  const __m256d higher = _mm256_fmadd_pd(exp_terms<3>(squared), rest, exp_terms<2>(squared));
-  return all(1) + _mm256_fmadd_pd(higher, squared, rest);
+/// scale * exp(x), for x within log 2 / 2 of zero.
+inline __m256d scaled_exp(__m256d scale, __m256d x) {
+  const __m256d squared = x * x;
+  const __m256d higher = _mm256_fmadd_pd(exp_terms<3>(squared), x, exp_terms<2>(squared));
+  return _mm256_fmadd_pd(_mm256_fmadd_pd(higher, squared, x), scale, scale);
 }
 
-/// For x that is NaN, or within 700 of zero.
+/// For x that is NaN, or within 700 of zero. The relative error grows by 4e-17 |x|.
 inline __m256d exp_moderate(__m256d x) {
-  const __m256d rounded = _mm256_fmadd_pd(x, all(0x1.71547652b82fep0), all(rounder));
-  return exp_rest(x, rounded - all(rounder)) * power_of_two(rounded);
+  const __m256d rounded = _mm256_fmadd_pd(x, all(std::numbers::log2e), all(rounder + 1023));
+  const __m256d whole = rounded - all(rounder + 1023);
+  return scaled_exp(power_of_two(_mm256_castpd_si256(rounded)),
+                    _mm256_fnmadd_pd(whole, all(std::numbers::ln2), x));
 }
 
 inline __m256d exp(__m256d x) {
   // These instructions return their second operand when it is NaN.
   x = _mm256_min_pd(all(750), _mm256_max_pd(all(-750), x));
-  const __m256d rounded = _mm256_fmadd_pd(x, all(0x1.71547652b82fep0), all(rounder));
-  const __m256d whole = rounded - all(rounder);
   // The power comes in two halves, since it may be beyond the range of a double.
-  const __m256d half = _mm256_fmadd_pd(whole, all(0.5), all(rounder));
-  return exp_rest(x, whole) * power_of_two(half) * power_of_two(rounded - half + all(rounder));
+  const __m256d rounded = _mm256_fmadd_pd(x, all(std::numbers::log2e), all(rounder + 2046));
+  const __m256i both = _mm256_castpd_si256(rounded);
+  const __m256i half = _mm256_srli_epi64(both, 1);
+  const __m256d whole = rounded - all(rounder + 2046);
+  const __m256d rest =
+      _mm256_fnmadd_pd(whole, all(log2_low), _mm256_fnmadd_pd(whole, all(log2_high), x));
+  return scaled_exp(power_of_two(half), rest) * power_of_two(_mm256_sub_epi64(both, half));
 }
 
 /// For x that is positive, finite and not subnormal. Other lanes get a value of no meaning.

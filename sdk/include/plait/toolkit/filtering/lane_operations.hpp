@@ -92,6 +92,21 @@ inline void store_truncated(Index* target, const Pack& pack) {
   _mm_store_si128(reinterpret_cast<__m128i*>(target), _mm256_cvttpd_epi32(pack));
 }
 
+inline void running_max(View<Index> values) {
+  __m256i before = _mm256_setzero_si256();
+  for (std::size_t first = 0; first < values.size(); first += 8) {
+    auto* const place = reinterpret_cast<__m256i*>(&values[first]);
+    __m256i group = _mm256_load_si256(place);
+    group = _mm256_max_epi32(group, _mm256_slli_si256(group, 4));
+    group = _mm256_max_epi32(group, _mm256_slli_si256(group, 8));
+    const __m256i tops = _mm256_shuffle_epi32(group, 0xff);
+    const __m256i swapped = _mm256_permute2x128_si256(tops, tops, 0x01);
+    group = _mm256_max_epi32(group, _mm256_blend_epi32(group, swapped, 0xf0));
+    _mm256_store_si256(place, _mm256_max_epi32(group, before));
+    before = _mm256_max_epi32(before, _mm256_max_epi32(tops, swapped));
+  }
+}
+
 #else
 
 inline Pack last(const Pack& pack) { return to_array(pack).back(); }
@@ -106,17 +121,17 @@ inline void store_truncated(Index* target, const Pack& pack) {
   for (const double value : to_array(pack)) *target++ = static_cast<Index>(value);
 }
 
+inline void running_max(View<Index> values) {
+  Index before = 0;
+  for (Index& value : values) value = before = std::max(value, before);
+}
+
 #endif
 
 inline Pack gather(const double* source, const Index* indices) {
   return [&]<std::size_t... i>(std::index_sequence<i...>) {
     return Pack{source[indices[i]]...};
   }(std::make_index_sequence<Pack::size>());
-}
-
-inline void running_max(View<Index> values) {
-  Index before = 0;
-  for (Index& value : values) value = before = std::max(value, before);
 }
 
 #endif
