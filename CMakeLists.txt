@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Plait VERSION 0.1.0 LANGUAGES CXX
+project(Plait VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Bayesian inference for state-space models by particle MCMC")
 
 include(CMakeDependentOption)
