@@ -27,6 +27,7 @@ class Recursions {
     updates_.resize(path != PathMethod::none ? model_.rows().size() : 1);
     mean_.setZero(states_);
     covariance_.setZero(states_, states_);
+    is_steady_ = false;
   }
 
   /// Returns the rows' log-likelihood, and writes that of each to `log_terms` unless it is null.
@@ -34,8 +35,9 @@ class Recursions {
     double log_likelihood = 0;
     for (const Row& row : rows) {
       Update& update = updates_[updates_.size() > 1 ? row.index : 0];
-      predict(row, update);
-      const double term = row.observed ? correct(row, update) : 0;
+      read_laws(row, update);
+      if (!advance_covariance(row, update)) return -infinity;
+      const double term = advance_mean(row, update);
       if (!std::isfinite(term)) return -infinity;
       log_likelihood += term;
       if (log_terms != nullptr) *log_terms++ = term;
@@ -74,18 +76,18 @@ class Recursions {
       if (!row.observed) continue;
       find_innovation(row, update);
       add_noise(update.emission.root, update.innovation);
-      mean_.noalias() += update.gain * update.innovation;
+      mean_.noalias() += update.correction.gain * update.innovation;
     }
     Vector& pull = mean_;
     pull.setZero();
     for (std::size_t row = updates_.size(); row-- > 0;) {
       Update& update = updates_[row];
       if (model_.rows()[row].observed) {
-        solved_ = update.forecast.solve(update.innovation);
-        solved_ -= update.gain.transpose().lazyProduct(pull);
+        solved_ = update.correction.forecast.solve(update.innovation);
+        solved_ -= update.correction.gain.transpose().lazyProduct(pull);
         pull += update.emission.matrix.transpose().lazyProduct(solved_);
       }
-      state(row).noalias() += update.predicted * pull;
+      state(row).noalias() += update.correction.predicted * pull;
       work_ = update.move.matrix.transpose().lazyProduct(pull);
       pull = work_;
     }
@@ -94,6 +96,9 @@ class Recursions {
  private:
   using Vector = Eigen::Matrix<double, Size, 1>;
   using Matrix = Eigen::Matrix<double, Size, Size>;
+
+  /// Of a covariance, relative to the product of the two deviations.
+  static constexpr double rounding = 1e-15;
 
   struct Law {
     Vector offset;
@@ -104,14 +109,25 @@ class Recursions {
       return {offset.setZero(outputs).data(), matrix.setZero(outputs, inputs).data(),
               root.setZero(outputs, noises).data()};
     }
+
+    /// Whether they differ in their offsets at most.
+    bool spreads_as(const Law& other) const {
+      return root.cols() == other.root.cols() && root == other.root && matrix == other.matrix;
+    }
+  };
+
+  /// The part of an update that does not depend on the observed values.
+  struct Correction {
+    Matrix predicted;  ///< The state's covariance before this row's observation.
+    Eigen::LLT<Matrix> forecast;
+    Matrix gain;
+    double log_constant = 0;  ///< Of the forecast's density.
   };
 
   struct Update {
     Law move;
     Law emission;
-    Matrix predicted;  ///< The state's covariance before this row's observation.
-    Eigen::LLT<Matrix> forecast;
-    Matrix gain;
+    Correction correction;
     Vector innovation;
   };
 
@@ -120,63 +136,101 @@ class Recursions {
     result.noalias() += left * right.transpose();
   }
 
-  void predict(const Row& row, Update& update) {
-    Law& move = update.move;
-    dynamics_->dynamics(
-        model_.parameters().data, row,
-        move.cleared(states_, states_, static_cast<Eigen::Index>(model_.noise(row))));
-    work_ = move.offset;
-    work_.noalias() += move.matrix * mean_;
-    mean_ = work_;
+  /// A missing observation is made independent of the rest, so that no size changes.
+  void read_laws(const Row& row, Update& update) const {
+    const double* const parameters = model_.parameters().data;
+    const auto noises = static_cast<Eigen::Index>(model_.noise(row));
+    dynamics_->dynamics(parameters, row, update.move.cleared(states_, states_, noises));
+    if (!row.observed) return;
+    Law& emission = update.emission;
+    observation_->observation(parameters, row,
+                              emission.cleared(observations_, states_, observations_));
+    for (Eigen::Index k = 0; k < observations_; ++k) {
+      if (!std::isnan(row.y[k])) continue;
+      emission.matrix.row(k).setZero();
+      emission.root.row(k).setZero();
+    }
+  }
+
+  /// Takes the covariance through a row, and returns whether the row's forecast has a density. Once
+  /// a row changes it by no more than rounding, it is left as it was, and rows with the same laws
+  /// cost nothing. They would give the same, so a pass that is saved and restored does not differ.
+  bool advance_covariance(const Row& row, Update& update) {
+    if constexpr (Size == 1) return compute_covariance(row, update);
+    if (is_steady_ && row.observed && update.move.spreads_as(steady_.move) &&
+        update.emission.spreads_as(steady_.emission) && is_complete(row)) {
+      update.correction = steady_.correction;
+      return true;
+    }
+    before_ = covariance_;
+    if (!compute_covariance(row, update)) return false;
+    work_ = (rounding * before_.diagonal()).cwiseSqrt();
+    is_steady_ =
+        row.observed && is_complete(row) &&
+        ((covariance_ - before_).array().abs() <= work_.lazyProduct(work_.transpose()).array())
+            .all();
+    if (!is_steady_) return true;
+    covariance_ = before_;
+    steady_ = update;
+    return true;
+  }
+
+  bool is_complete(const Row& row) const {
+    return !Eigen::Map<const Vector>(row.y, observations_).hasNaN();
+  }
+
+  bool compute_covariance(const Row& row, Update& update) {
+    const Law& move = update.move;
+    const Law& emission = update.emission;
+    Correction& correction = update.correction;
     add_product(move.matrix, covariance_, square_.setZero(states_, states_));
     add_product(square_, move.matrix, covariance_.setZero());
     add_product(move.root, move.root, covariance_);
-    update.predicted = covariance_;
-  }
-
-  /// Returns the row's log-likelihood. A missing observation is made independent of the rest, with
-  /// variance 1 and no innovation, so that no size changes.
-  double correct(const Row& row, Update& update) {
-    Law& emission = update.emission;
-    observation_->observation(model_.parameters().data, row,
-                              emission.cleared(observations_, states_, observations_));
-    double log_likelihood = 0;
+    correction.predicted = covariance_;
+    if (!row.observed) return true;
     variance_.setZero(observations_, observations_);
+    correction.log_constant = 0;
     for (Eigen::Index k = 0; k < observations_; ++k) {
       if (std::isnan(row.y[k])) {
-        emission.matrix.row(k).setZero();
-        emission.root.row(k).setZero();
         variance_(k, k) = 1;
       } else {
-        log_likelihood -= log_root_two_pi;
+        correction.log_constant -= log_root_two_pi;
       }
     }
     add_product(emission.matrix, covariance_, cross_.setZero(observations_, states_));
     add_product(cross_, emission.matrix, variance_);
     add_product(emission.root, emission.root, variance_);
-    if (update.forecast.compute(variance_).info() != Eigen::Success) return -infinity;
-    update.gain.resize(states_, observations_);
+    if (correction.forecast.compute(variance_).info() != Eigen::Success) return false;
+    for (Eigen::Index k = 0; k < observations_; ++k)
+      correction.log_constant -= std::log(correction.forecast.matrixLLT()(k, k));
+    correction.gain.resize(states_, observations_);
     for (Eigen::Index k = 0; k < states_; ++k) {
       solved_ = cross_.col(k);
-      update.forecast.solveInPlace(solved_);
-      update.gain.row(k) = solved_.transpose();
+      correction.forecast.solveInPlace(solved_);
+      correction.gain.row(k) = solved_.transpose();
     }
+    shrink_covariance(correction.gain, emission);
+    return true;
+  }
+
+  /// Returns the row's log-likelihood.
+  double advance_mean(const Row& row, Update& update) {
+    work_ = update.move.offset;
+    work_.noalias() += update.move.matrix * mean_;
+    mean_ = work_;
+    if (!row.observed) return 0;
     find_innovation(row, update);
-    mean_.noalias() += update.gain * update.innovation;
-    shrink_covariance(update);
-    solved_ = update.forecast.solve(update.innovation);
-    for (Eigen::Index k = 0; k < observations_; ++k) {
-      log_likelihood -= std::log(update.forecast.matrixLLT()(k, k));
-    }
-    return log_likelihood - update.innovation.dot(solved_) / 2;
+    mean_.noalias() += update.correction.gain * update.innovation;
+    solved_ = update.correction.forecast.matrixL().solve(update.innovation);
+    return update.correction.log_constant - solved_.squaredNorm() / 2;
   }
 
   /// Joseph's form, which stays positive when an observation is far more precise than the state.
-  void shrink_covariance(const Update& update) {
-    keep_.setIdentity(states_, states_).noalias() -= update.gain * update.emission.matrix;
+  void shrink_covariance(const Matrix& gain, const Law& emission) {
+    keep_.setIdentity(states_, states_).noalias() -= gain * emission.matrix;
     add_product(keep_, covariance_, square_.setZero());
     add_product(square_, keep_, covariance_.setZero());
-    spread_.noalias() = update.gain * update.emission.root;
+    spread_.noalias() = gain * emission.root;
     add_product(spread_, spread_, covariance_);
   }
 
@@ -204,8 +258,10 @@ class Recursions {
   Eigen::Index states_;
   Eigen::Index observations_;
   std::vector<Update> updates_;
+  Update steady_;
+  bool is_steady_ = false;
   Vector mean_, work_, solved_;
-  Matrix covariance_, square_, keep_, cross_, variance_, spread_;
+  Matrix covariance_, before_, square_, keep_, cross_, variance_, spread_;
   Buffer<> particle_;
 };
 

@@ -15,6 +15,21 @@ double kalman_log_likelihood(const std::string& model, const std::string& csv) {
       .mean;
 }
 
+/// The covariance settles before each of a missing value, a missing row and two changes of law.
+std::pair<std::string, std::string> unsettled_problem() {
+  std::string csv = "t,y,z\n";
+  for (int t = 1; t <= 100; ++t) {
+    const std::string y = t == 20 || t == 40 ? "NA" : std::to_string(std::sin(t));
+    csv += std::to_string(t) + "," + y + "," + (t == 40 ? "NA" : std::to_string(t % 3)) + "\n";
+  }
+  return {
+      R"job({"model": {"text": "parameters { s = 0.5 }\n)job"
+      R"job(initial { a ~ normal(0, 1); b ~ normal(0, 1) }\n)job"
+      R"job(transition { a ~ normal(0.3 * a + 0.2 * b, 1); b ~ normal(0.4 * b, t < 60 ? 1 : 2) }\n)job"
+      R"job(observation { y ~ normal(a, s); z ~ normal(b + (t < 80 ? 0 : 1) * a, s) }"}})job",
+      csv};
+}
+
 }  // namespace
 
 TEST_CASE("linear-gaussian reads its matrices by row") {
@@ -33,6 +48,7 @@ TEST_CASE("kalman equals the joint normal law also where states or observations 
   for (const auto& [job, series] :
        std::vector<std::pair<std::string, std::string>>{{scalar_gaussian, short_series},
                                                         {vector_gaussian, vector_series},
+                                                        unsettled_problem(),
                                                         {second_order + "0.5}}", short_series},
                                                         {second_order + "0}}", short_series}}) {
     const Rig rig(job, series);
