@@ -1,42 +1,34 @@
 """The figures of docs/performance.md, each as a ratio within one run."""
 
+import argparse
+import csv
 import json
-import math
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
+from default_fits import ROOT
+from releases import compare_with_release
+from runs import (
+    DATA,
+    FIXED,
+    PLAIT,
+    PRIORS,
+    Job,
+    check_agreement,
+    filter_job,
+    output_of,
+    print_row,
+    run_plait,
+)
+from suite import PEERS, STUDIES, ask, compare_with_peers
+
 BENCHMARKS = ROOT / "build/tests/benchmarks"
-POUND = Path(os.environ.get("PLAIT_REFERENCE_DATA", ROOT / "../shared/data")) / "gbpusd.csv"
-DATA = POUND if POUND.exists() else ROOT / "examples/data/eurusd.csv"
-FIXED = {"phi": 0.97779, "sigma": 0.15850, "beta": 0.64733}
-PRIORS = {"beta": {"prior": "normal", "mean": 0, "sd": 1, "on": "log"}}
 SIZES = (128, 1024, 16384)
 
 Figures = dict[str, float]
-
-
-def output_of(*words: object) -> str:
-    command = [str(word) for word in words]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def run_plait(threads: int, **job: object) -> dict[str, Any]:
-    """The run's summary, with the time of the whole command as "wall"."""
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "job.json"
-        file.write_text(json.dumps({"model": "stochastic-volatility", "data": str(DATA), **job}))
-        command = [f"{ROOT}/build/bin/plait", "run", str(file), f"--out={folder}/run", "--quiet"]
-        began = time.perf_counter()
-        subprocess.run([*command, f"--threads={threads}"], check=True, capture_output=True)
-        wall = time.perf_counter() - began
-        return {"wall": wall, **json.loads(Path(folder, "run/summary.json").read_text())}
 
 
 def beside_textbook(size: int) -> tuple[Figures, Figures]:
@@ -49,31 +41,38 @@ def beside_textbook(size: int) -> tuple[Figures, Figures]:
     return {key: found[key] for key in keys}, {key: found[f"baseline_{key}"] for key in keys}
 
 
+def of_peer(peer: str, size: int) -> Figures:
+    rows = [[float(row[1])] for row in csv.reader(DATA.read_text().splitlines()[1:])]
+    found = ask(peer, model="volatility", units=[rows], parameters=FIXED, particles=size)
+    return {
+        "ns": 1e9 * found["seconds"] / (size * len(rows)),
+        "log_likelihood": statistics.mean(found["estimates"]),
+        "runs": len(found["estimates"]),
+    }
+
+
 def filters() -> None:
     """Nanoseconds a particle-step, and in brackets the time as a multiple of Plait's."""
     loops: dict[str, dict[int, Figures]] = {"Plait": {}, "textbook loop": {}}
     for size in SIZES:
         loops["Plait"][size], loops["textbook loop"][size] = beside_textbook(size)
-    for peer in ("particles", "cuthbert"):
-        script = [ROOT / "scripts/python", f"peer-{peer}", ROOT / "scripts/benchmarks/peers.py"]
-        found = json.loads(output_of(*script, peer, DATA, *FIXED.values(), *SIZES))
-        loops[peer] = {size: found[str(size)] for size in SIZES}
-    print("| | " + " | ".join(f"N = {size}" for size in SIZES) + " |\n|---|---|---|---|")
+    for peer in PEERS:
+        loops[peer] = {size: of_peer(peer, size) for size in SIZES}
+    print_row("", *(f"N = {size}" for size in SIZES), header=True)
     for name, sizes in loops.items():
         cells = (
             f"{each['ns']:.1f} ({each['ns'] / loops['Plait'][size]['ns']:.1f})"
             for size, each in sizes.items()
         )
-        print(f"| {name} | " + " | ".join(cells) + " |")
+        print_row(name, *cells)
     for size in SIZES:
-        sampler = {"plugin": "filter", "filter": "bootstrap", "particles": size, "states": False}
-        summary = run_plait(2, parameters=FIXED, sampler=sampler, draws=max(20, 50000 // size))
-        sd = summary["variables"]["log_likelihood"]["sd"]
+        job = {"parameters": FIXED, "draws": max(20, 50000 // size)}
+        run = run_plait(job | filter_job("bootstrap", particles=size), threads=2)
+        sd = statistics.stdev(run.column("log_likelihood"))
         own = loops["Plait"][size]
         for name, sizes in loops.items():
             gap = sizes[size]["log_likelihood"] - own["log_likelihood"]
-            if abs(gap) > 5 * sd * math.sqrt(1 / own["runs"] + 1 / sizes[size]["runs"]):
-                sys.exit(f"The log-likelihood of {name} is off by {gap:.2f} at N = {size}.")
+            check_agreement(f"{name} at N = {size}", gap, sd, own["runs"], sizes[size]["runs"])
     print("\nThe mean log-likelihoods agree within Monte Carlo error.")
 
 
@@ -90,45 +89,56 @@ def equations() -> None:
 def posterior() -> None:
     """The default sampler on one thread, warm-up and files included, under three seeds."""
     for seed in (1, 2, 3):
-        summary = run_plait(1, parameters=PRIORS, chains=4, warmup=1000, draws=5000, seed=seed)
-        ess = min(summary["variables"][name]["ess_bulk"] for name in FIXED)
-        steps = summary["wall"] * 1e9 / ess / beside_textbook(1024)[1]["ns"]
+        job = {"parameters": PRIORS, "chains": 4, "warmup": 1000, "draws": 5000, "seed": seed}
+        run = run_plait(job)
+        seconds = run.seconds_an_effective_draw()
         print(
-            f"seed {seed}: ESS {ess:.0f} in {summary['wall']:.1f} s, "
-            f"one for {steps:,.0f} textbook particle-steps"
+            f"seed {seed}: ESS {run.cpu / seconds:.0f} in {run.cpu:.1f} s, one for",
+            f"{1e9 * seconds / beside_textbook(1024)[1]['ns']:,.0f} textbook particle-steps",
         )
 
 
 def threads() -> None:
     """The speed on two threads over that on one: the median of three pairs of runs."""
-    plain = {"plugin": "filter", "filter": "bootstrap", "states": False}
     with tempfile.NamedTemporaryFile("w", suffix=".csv") as short:
         short.write("".join(DATA.read_text().splitlines(keepends=True)[:151]))
         short.flush()
-        jobs: dict[str, dict[str, object]] = {
+        jobs: dict[str, Job] = {
             "two chains": {"parameters": PRIORS, "chains": 2, "draws": 3000},
-            "replicates": {"parameters": FIXED, "sampler": plain, "draws": 200},
+            "replicates": {"parameters": FIXED, "draws": 200} | filter_job("bootstrap"),
             "one filter of a million particles": {
                 "parameters": FIXED,
                 "data": short.name,
-                "sampler": {**plain, "particles": 10**6},
                 "draws": 1,
+                **filter_job("bootstrap", particles=10**6),
             },
         }
         for name, job in jobs.items():
-            pairs = [[run_plait(n, seed=1, **job)["seconds"] for n in (1, 2)] for _ in range(3)]
+            pairs = [
+                [run_plait(job | {"seed": 1}, threads=n).summary["seconds"] for n in (1, 2)]
+                for _ in range(3)
+            ]
             print(f"{name}: {statistics.median(one / two for one, two in pairs):.2f}")
 
 
-def start() -> None:
-    """A whole command that makes one draw and writes its folder: the median of twenty."""
-    jobs: dict[str, dict[str, object]] = {
+def start(release: Path | None) -> None:
+    """A whole command that makes one draw and writes its folder: the median of twenty, in ms."""
+    jobs: dict[str, Job] = {
         "filter": {"parameters": FIXED, "sampler": {"plugin": "filter", "particles": 128}},
         "the default sampler": {"chains": 1, "warmup": 0},
     }
+    ways = {"this build": (PLAIT, True), "with no checks": (PLAIT, False)}
+    if release:
+        ways["release 0.1"] = (release, False)
+    print_row("Job", "Build", "Until the draw is saved", "Whole", "Whole, in CPU time", header=True)
     for name, job in jobs.items():
-        runs = [run_plait(1, draws=1, **job)["wall"] for _ in range(20)]
-        print(f"{name}: {1000 * statistics.median(runs):.0f} ms")
+        turns = [
+            [run_plait(job | {"draws": 1, "checks": on}, program) for program, on in ways.values()]
+            for _ in range(20)
+        ]
+        for way, runs in zip(ways, zip(*turns, strict=True), strict=True):
+            times = zip(*((run.until_drawn, run.wall, run.cpu) for run in runs), strict=True)
+            print_row(name, way, *(f"{1000 * statistics.median(each):.0f}" for each in times))
 
 
 def algorithms() -> None:
@@ -137,14 +147,50 @@ def algorithms() -> None:
     print(output_of(BENCHMARKS, f"--benchmark_filter=-{others}"))
 
 
+def suite(only: list[str]) -> None:
+    """Five models beside the Python packages. In brackets, the time as a multiple of Plait's."""
+    if unknown := set(only) - set(STUDIES):
+        sys.exit(f"There is no model {', '.join(unknown)}. Known: {', '.join(STUDIES)}")
+    compare_with_peers(only or list(STUDIES))
+
+
+def release(program: Path | None, only: list[str]) -> None:
+    """The CPU time of a draw in this build and in release 0.1, in turn."""
+    if program:
+        compare_with_release(program, only)
+    else:
+        print("Give --release PREFIX to measure this.")
+
+
 def main() -> None:
-    every = (filters, measles, equations, posterior, threads, start, algorithms)
-    parts = {part.__name__: part for part in every}
-    if unknown := set(sys.argv[1:]) - set(parts):
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
+    parser.add_argument(
+        "--release",
+        type=lambda prefix: Path(prefix).resolve() / "bin/plait",
+        metavar="PREFIX",
+        help="a build or installation of release 0.1, for the parts start and release",
+    )
+    parser.add_argument(
+        "--only",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a model of the part suite, or some of a job's name in the part release",
+    )
+    given = parser.parse_args()
+    every: list[partial[None]] = [
+        *map(partial, (filters, measles, equations, posterior, threads, algorithms)),
+        partial(start, given.release),
+        partial(suite, given.only),
+        partial(release, given.release, given.only),
+    ]
+    parts = {part.func.__name__: part for part in every}
+    if unknown := set(given.parts) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Known: {', '.join(parts)}")
-    for name in sys.argv[1:] or parts:
-        subject = name if name in ("measles", "equations") else f"{name}, on {DATA.name}"
-        print(f"\n## {subject}\n{parts[name].__doc__}\n", flush=True)
+    for name in given.parts or parts:
+        subject = name if name in ("measles", "equations", "suite") else f"{name}, on {DATA.name}"
+        print(f"\n## {subject}\n{parts[name].func.__doc__}\n", flush=True)
         parts[name]()
 
 
