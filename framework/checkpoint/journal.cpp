@@ -22,19 +22,24 @@ Journal::Journal(const Problem& problem, Plan plan, fs::path folder, std::string
   }
 }
 
-fs::path Journal::file(std::size_t chain, const char* age) const {
-  return folder_ / "checkpoints" / fmt::format("chain-{}{}.ckpt", chain + 1, age);
+fs::path Journal::file(const fs::path& folder, std::size_t chain, const char* age) {
+  return folder / "checkpoints" / fmt::format("chain-{}{}.ckpt", chain + 1, age);
 }
 
-ChainCheckpoint Journal::load(std::size_t chain, const fs::path& from) {
-  Fields fields(read_file(from));
-  if (const std::string key = changed_key(fields.text("job"), job_); !key.empty()) {
+Fields Journal::open(std::string_view bytes, const std::string& job, std::size_t chain) {
+  Fields fields(bytes);
+  if (const std::string key = changed_key(fields.text("job"), job); !key.empty()) {
     throw InputError(fmt::format(
         "\"{}\" in job.json has changed since this checkpoint was written. Put it back as it was, "
         "or start a new run with `plait run`.",
         key));
   }
   if (fields.count("chain") != chain + 1) throw Damaged("it is of another chain");
+  return fields;
+}
+
+ChainCheckpoint Journal::load(std::size_t chain, const fs::path& from) {
+  Fields fields = open(read_file(from), job_, chain);
   ChainCheckpoint state = ChainCheckpoint::load(fields, plan_, problem_);
   if (state.results.rows > plan_.draws) {
     throw InputError(
@@ -48,11 +53,11 @@ ChainCheckpoint Journal::load(std::size_t chain, const fs::path& from) {
 
 ChainCheckpoint Journal::recover(std::size_t chain) {
   bool damaged = false;
-  for (const fs::path& from : {file(chain, ""), file(chain, ".previous")}) {
+  for (const fs::path& from : {file(folder_, chain), file(folder_, chain, ".previous")}) {
     if (!fs::exists(from)) continue;
     try {
       ChainCheckpoint state = load(chain, from);
-      chains_[chain].newest_is_sound = from == file(chain, "");
+      chains_[chain].newest_is_sound = from == file(folder_, chain);
       if (damaged) notices_.back() += " The one before it is used.";
       return state;
     } catch (const Damaged& error) {
@@ -79,7 +84,7 @@ void Journal::save(std::size_t chain, const ChainCheckpoint& state) {
   // Waiting for the disk would cost a short run more than repeating it after a power cut.
   const bool durable = now - began_ > std::chrono::seconds(5);
   Chain& own = chains_[chain];
-  FileWriter out(file(chain, ""));
+  FileWriter out(file(folder_, chain));
   FieldWriter::write([&](std::string_view bytes) { out.write(bytes); },
                      [&](FieldWriter& writer) {
                        writer.text("job", job_);
@@ -88,7 +93,7 @@ void Journal::save(std::size_t chain, const ChainCheckpoint& state) {
                        state.save(writer);
                      });
   out.flush(durable);
-  if (own.newest_is_sound) fs::rename(file(chain, ""), file(chain, ".previous"));
+  if (own.newest_is_sound) fs::rename(file(folder_, chain), file(folder_, chain, ".previous"));
   out.commit();
   if (durable) sync_to_disk(folder_ / "checkpoints");
   own.newest_is_sound = true;

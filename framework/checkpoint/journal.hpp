@@ -28,6 +28,11 @@ class Journal {
   /// Writes a checkpoint, and keeps the one before it.
   void save(std::size_t chain, const ChainCheckpoint& state);
 
+  static fs::path file(const fs::path& folder, std::size_t chain, const char* age = "");
+
+  /// The fields of a checkpoint. Throws `InputError` unless it is of this job and chain.
+  static Fields open(std::string_view bytes, const std::string& job, std::size_t chain);
+
   /// Removes the checkpoints and paths of any run in this folder, and nothing else.
   static void erase(const fs::path& folder);
 
@@ -40,7 +45,6 @@ class Journal {
     bool newest_is_sound = false;
   };
 
-  fs::path file(std::size_t chain, const char* age) const;
   ChainCheckpoint load(std::size_t chain, const fs::path& from);
 
   const Problem& problem_;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "framework/output/predictive.hpp"
+#include "framework/update/stored_rows.hpp"
 
 namespace plait::host {
 namespace {
@@ -16,6 +17,13 @@ std::vector<fs::path> files_under(const fs::path& folder) {
     if (!entry.is_directory()) files.push_back(entry.path().lexically_relative(folder));
   }
   return files;
+}
+
+/// A folder may come from anyone, and its parts may be links to other places.
+bool belongs_to_run(const fs::path& file) {
+  if (!file.has_parent_path() || file == StoredRows::file) return true;
+  return (file.parent_path() == "checkpoints" || file.parent_path() == "paths") &&
+         file.filename().string().starts_with("chain-");
 }
 
 }  // namespace
@@ -45,6 +53,7 @@ void complete_update(const fs::path& folder) {
     fs::remove(committed / "checkpoints/lock");
   }
   for (const fs::path& file : files_under(committed)) {
+    if (!belongs_to_run(file)) continue;
     fs::create_directories((folder / file).parent_path());
     std::error_code error;
     fs::rename(committed / file, folder / file, error);

@@ -36,17 +36,7 @@ void StoredRows::write(const fs::path& folder) const {
   sync_to_disk(folder / file);
 }
 
-StoredRows StoredRows::read(const fs::path& folder) {
-  const std::string bytes = read_file(folder / file);
-  try {
-    return parse(bytes);
-  } catch (const Damaged& error) {
-    throw InputError(
-        fmt::format("{} is damaged: {}. With the run's own data in place, `plait "
-                    "resume` writes it again.",
-                    (folder / file).string(), error.what()));
-  }
-}
+StoredRows StoredRows::read(const fs::path& folder) { return read_kept(folder / file, parse); }
 
 StoredRows StoredRows::parse(std::string_view bytes) {
   Fields fields(bytes);

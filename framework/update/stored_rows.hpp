@@ -1,8 +1,21 @@
 #pragma once
 
+#include "framework/checkpoint/fields.hpp"
 #include "framework/data/series.hpp"
 
 namespace plait::host {
+
+/// What `parse` makes of a file that a finished run keeps for updates. Throws `InputError`.
+template <class Parse>
+auto read_kept(const fs::path& file, const Parse& parse) {
+  const std::string bytes = read_file(file);
+  try {
+    return parse(bytes);
+  } catch (const Damaged& error) {
+    throw InputError(file.string() + " is damaged: " + error.what() +
+                     ". With the run's own data in place, `plait resume` writes it again.");
+  }
+}
 
 /// The rows that a run has seen. A run that can be updated keeps them, since its data file is apt
 /// to be overwritten by the next copy.

@@ -7,6 +7,7 @@
 #include "framework/checkpoint/journal.hpp"
 #include "framework/job/saved_job.hpp"
 #include "framework/report/report.hpp"
+#include "framework/support/encoding.hpp"
 #include "framework/support/text.hpp"
 #include "framework/update/staging.hpp"
 #include "plait/abi/draft/population_sampler.hpp"
@@ -39,7 +40,7 @@ JobFile with_new_data(JobFile job, const fs::path& data, const fs::path& table) 
   job.set_data_file(data);
   if (!has_table(job)) return job;
   const Json file = table.empty() ? job.json()["data"]["covariates"].value("file", Json())
-                                  : Json(fs::absolute(table).string());
+                                  : Json(path_as_text(fs::absolute(table)));
   job.set("data.covariates.file=" + file.dump());
   return job;
 }
@@ -95,25 +96,11 @@ bool Update::is_staged(const std::string& job) const {
 }
 
 SavedState Update::earlier_state(std::size_t chain) const {
-  const fs::path file = folder_ / "checkpoints" / fmt::format("chain-{}.ckpt", chain + 1);
-  const std::string bytes = read_file(file);
-  try {
-    Fields fields(bytes);
-    const std::string key = changed_key(fields.text("job"), to_text(earlier_job_.json()));
-    if (!key.empty()) {
-      throw InputError(
-          fmt::format(R"("{}" in job.json has changed since the run. Put it back as it )"
-                      "was, or start a new run with `plait run`.",
-                      key));
-    }
-    require_fit(fields.count("chain") == chain + 1 && fields.count("iteration") > 0);
+  return read_kept(Journal::file(folder_, chain), [&](std::string_view bytes) {
+    Fields fields = Journal::open(bytes, to_text(earlier_job_.json()), chain);
+    require_fit(fields.count("iteration") > 0);
     return fields.numbers_under("sampler/");
-  } catch (const Damaged& error) {
-    throw InputError(
-        fmt::format("{} is damaged: {}. With the run's own data in place, `plait "
-                    "resume` writes it again.",
-                    file.string(), error.what()));
-  }
+  });
 }
 
 /// Each chain's first checkpoint holds what it inherits, so any rank can go on from there.

@@ -2,7 +2,7 @@
 
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/draft/early_rejection.hpp"
-#include "plait/abi/parallel.hpp"
+#include "plait/toolkit/filtering/chunks.hpp"
 
 namespace plait {
 
@@ -32,7 +32,7 @@ FilterPool::Copy FilterPool::borrow() {
 std::string FilterPool::run(std::size_t count, Random& random, const Task& task) {
   const std::uint64_t key = random();
   std::vector<std::string> faults(count);
-  const auto work = [&](std::size_t index) {
+  const auto work = [&](std::size_t index, std::size_t /*one*/) {
     Copy copy = borrow();
     if (copy.filter->particles() != original_.particles())
       copy.filter->suggest_particles(original_.particles());
@@ -45,14 +45,7 @@ std::string FilterPool::run(std::size_t count, Random& random, const Task& task)
     const std::scoped_lock lock(mutex_);
     idle_.push_back(std::move(copy));
   };
-  if (const auto* threads = find<Parallel>(context_)) {
-    const auto call = [](const void* state, std::size_t index) {
-      (*static_cast<decltype(&work)>(state))(index);
-    };
-    threads->run(count, call, &work);
-  } else {
-    for (std::size_t index = 0; index < count; ++index) work(index);
-  }
+  Chunks(context_).each(count, work, 1);
   const auto first = std::ranges::find_if_not(faults, &std::string::empty);
   return first == faults.end() ? "" : *first;
 }

@@ -180,6 +180,31 @@ TEST_CASE("an update that was cut off while its files were moved is finished by 
   CHECK_FALSE(project.has("out/checkpoints/updated"));
 }
 
+TEST_CASE("a folder from elsewhere cannot pass off other files as an update's, through a link") {
+  const GrowingProject project;
+  project.run("--out out");
+  for (const char* link : {"paths", "notes"}) {
+    project.write("mine/settings", "mine");
+    project.write(fmt::format("out/checkpoints/updated/{}/settings", link), "theirs");
+    project.succeeds(fmt::format("ln -s ../mine out/{} && plait summary out", link));
+    CHECK(project.read("mine/settings") == "mine");
+  }
+}
+
+TEST_CASE("an update takes a longer table of covariates, though its path is not UTF-8") {
+  const GrowingProject project;
+  project.write("model.plait", R"(covariates { drift } parameters { level ~ normal(0, 2) }
+      initial { x ~ normal(0, 1) } transition { x ~ normal(0.8 * x, 0.7) }
+      observation { y ~ normal(level + drift + x, 1) })");
+  project.write("job.json", R"({"model": "model.plait", "sampler": "smc2", "draws": 100,
+      "data": {"file": "data.csv", "covariates": {"file": "drift.csv"}}})");
+  project.write("drift.csv", "t,drift\n0,0\n100,1\n");
+  project.write("caf\xE9/drift.csv", "t,drift\n0,0\n100,1\n110,2\n");
+  project.run("--out out");
+  project.succeeds("plait update out --data longer.csv --covariates caf*/drift.csv --steps 0");
+  CHECK(has_text(project.read("out/job.json"), "caf%E9/drift.csv"));
+}
+
 TEST_CASE("compare ranks runs by their evidence, and refuses other data and improper priors") {
   const GrowingProject project;
   project.run("--out free");
