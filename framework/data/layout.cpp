@@ -80,8 +80,9 @@ class Reading {
       if (has_header_levels()) join_header_levels(layout);
       return layout;
     }
-    while (width_ > 1 && layout.titles < first_data_ && records_[layout.titles].used() == 1 &&
-           is_all_words(records_[layout.titles])) {
+    // Where no record has a value, the words are the data.
+    while (width_ > 1 && first_data_ < records_.size() && layout.titles < first_data_ &&
+           records_[layout.titles].used() == 1 && is_all_words(records_[layout.titles])) {
       ++layout.titles;
     }
     layout.first_line = records_[layout.titles].line;
