@@ -16,7 +16,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # -O3 doubles the time of a build, and the hot loops are vector code already.
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-  # Most of a file's time goes on its headers. So private names must differ within a folder.
+  # Most of a file's time goes on its headers. So private names must differ within a unit.
   option(CMAKE_UNITY_BUILD "Compile neighbouring sources together" ON)
   find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
   if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -34,12 +34,18 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
 set(CMAKE_INSTALL_BINDIR bin)
 set(PLAIT_PLUGIN_DESTINATION lib/plait/plugins)
 
+# Any further argument names folders, with bars between them, that are compiled as one.
 function(plait_unify_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
+    foreach(folders IN LISTS ARGN)
+      if(group MATCHES "^(${folders})$")
+        string(REGEX REPLACE "[|].*" "" group "${folders}")
+      endif()
+    endforeach()
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
   endforeach()
 endfunction()

@@ -16,7 +16,9 @@ file(RELATIVE_PATH plugins_from_bin "/${CMAKE_INSTALL_BINDIR}" "/${PLAIT_PLUGIN_
 # The host is built for any CPU, so that it can say when a plugin is not.
 add_library(plait_framework STATIC ${sources})
 set_target_properties(plait_framework PROPERTIES POSITION_INDEPENDENT_CODE ON)
-plait_unify_by_folder(plait_framework)
+# Each unit spends some eight seconds on the same templates, so folders share units.
+plait_unify_by_folder(plait_framework "data|job|priors|registry|support" "cli|output|report"
+                      "assessment|check|checkpoint|cluster|forecast|maximum|ranking|run|update")
 target_include_directories(plait_framework PUBLIC "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(
   plait_framework

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 #include <set>
 #include <sstream>
 
@@ -229,6 +230,18 @@ TEST_CASE("every example job runs") {
     }
     project.succeeds(script + fmt::format("plait run '{}' {} --out out", job.string(), data));
     CHECK(has_text(project.read("out/draws.csv"), "\n1,8,"));
+  }
+}
+
+TEST_CASE("the demo builds first each plugin that its fit takes") {
+  const ExamplesProject project;
+  project.succeeds(std::string(briefly) + "plait run examples/gallery/volatility.json --out out");
+  const std::string script = host::read_file(source_folder() / "scripts/demo");
+  const std::size_t start = script.find("plugins=(");
+  const std::string built = script.substr(start, script.find(')', start) - start);
+  const auto job = nlohmann::json::parse(project.read("out/job.json"));
+  for (const auto& used : job["versions"].items()) {
+    CHECK_MESSAGE((used.key() == "plait" || has_text(built, used.key())), used.key());
   }
 }
 
