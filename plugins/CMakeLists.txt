@@ -2,8 +2,7 @@
 # removing a folder adds or removes that plugin, and nothing else. GROUP/common, if there is one, is
 # shared by the plugins of that group alone.
 
-# Builds sources into the static libraries <stem>.<level>, which tests may link too. Any further
-# arguments are libraries that they need.
+# Builds sources into the static libraries <stem>.<level>, which tests may link too.
 function(plait_add_private_library stem sources folder)
   foreach(level IN LISTS PLAIT_CPU_LEVELS)
     set(target ${stem}.${level})
@@ -12,24 +11,22 @@ function(plait_add_private_library stem sources folder)
     plait_unify_by_folder(${target})
     plait_add_part(toolkit ${level})
     target_include_directories(${target} PUBLIC ${folder})
-    target_link_libraries(${target} PUBLIC plait_toolkit_${level} ${ARGN})
+    target_link_libraries(${target} PUBLIC plait_toolkit_${level})
   endforeach()
 endfunction()
 
-# The sources in a plugin's subfolders become <name>.parts.<level>. A plugin.cmake beside the
-# manifest may find packages, and list their targets in `plugin_libraries`.
+# The sources in a plugin's subfolders become <name>.parts.<level>.
 function(plait_add_built_in folder)
   cmake_path(GET folder FILENAME name)
   cmake_path(GET folder PARENT_PATH group_folder)
   cmake_path(GET group_folder FILENAME group)
-  include("${folder}/plugin.cmake" OPTIONAL)
   file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
   file(GLOB parts CONFIGURE_DEPENDS "${folder}/*/*.cpp")
-  plait_add_plugin(${sources} MANIFEST "${folder}/plugin.json" TOOLKIT LINK ${plugin_libraries}
+  plait_add_plugin(${sources} MANIFEST "${folder}/plugin.json" TOOLKIT
                    OUTPUT "${PROJECT_BINARY_DIR}/${PLAIT_PLUGIN_DESTINATION}"
                    INSTALL "${PLAIT_PLUGIN_DESTINATION}")
   if(parts)
-    plait_add_private_library(${name}.parts "${parts}" "${folder}" ${plugin_libraries})
+    plait_add_private_library(${name}.parts "${parts}" "${folder}")
   endif()
   foreach(level IN LISTS PLAIT_CPU_LEVELS)
     target_link_libraries(${name}.${level} PRIVATE $<TARGET_NAME_IF_EXISTS:${name}.parts.${level}>

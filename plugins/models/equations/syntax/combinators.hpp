@@ -1,47 +1,24 @@
-// The rules of our own that the grammar adds to PEGTL's: they build the tree, track brackets, and
+// The rules that the grammar adds to those of peg.hpp: they build the tree, track brackets, and
 // turn a dead end into a message.
 #pragma once
 
 #include <iterator>
-#include <tao/pegtl.hpp>
 #include <utility>
 
 #include "syntax/limits.hpp"
+#include "syntax/peg.hpp"
 #include "syntax/syntax_error.hpp"
 #include "syntax/tree.hpp"
 
 namespace plait::equations::grammar {
 
-namespace peg = tao::pegtl;
-
-using Input = peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*>;
+using namespace peg;
 
 struct Parsing {
   const Source& source;
   std::vector<Tree> trees;  ///< Finished, and waiting for their parent.
   Span opening;             ///< The innermost bracket or brace that is open.
   std::size_t depth = 0;
-};
-
-inline Span rest_of(const Input& input) { return {input.current(), input.size()}; }
-
-/// Consumes nothing if it fails.
-template <class... Rules>
-bool matches(Input& input, Parsing& parsing) {
-  return peg::match<peg::seq<Rules...>, peg::apply_mode::nothing, peg::rewind_mode::required,
-                    peg::nothing, peg::normal>(input, parsing);
-}
-
-/// A rule that is the function `Self::run(input, parsing)`.
-template <class Self>
-struct Custom {
-  using rule_t = Self;
-  using subs_t = peg::empty_list;
-
-  template <peg::apply_mode, peg::rewind_mode, template <class...> class, template <class...> class>
-  static bool match(Input& input, Parsing& parsing) {
-    return Self::run(input, parsing);
-  }
 };
 
 /// Makes the trees from `first` on the children of a new one, or drops them if nothing matched.
@@ -57,34 +34,33 @@ inline void reduce(Parsing& parsing, bool matched, Kind kind, Span text, std::si
 
 /// A sequence that becomes a tree. One that may fail after it has made trees must be inside this.
 template <Kind kind, class... Rules>
-struct Keep : Custom<Keep<kind, Rules...>> {
+struct Keep {
   static bool run(Input& input, Parsing& parsing) {
-    const char* const start = input.current();
+    const char* const start = input.data();
     const std::size_t first = parsing.trees.size();
-    const bool matched = matches<Rules...>(input, parsing);
-    reduce(parsing, matched, kind, {start, input.current()}, first);
+    const bool matched = Seq<Rules...>::run(input, parsing);
+    reduce(parsing, matched, kind, {start, input.data()}, first);
     return matched;
   }
 };
 
 template <Wanted wanted, class... Rules>
-struct Expect : Custom<Expect<wanted, Rules...>> {
+struct Expect {
   static bool run(Input& input, Parsing& parsing) {
-    if (matches<Rules...>(input, parsing)) return true;
-    reject(parsing.source, rest_of(input), wanted, parsing.opening);
+    if (Seq<Rules...>::run(input, parsing)) return true;
+    reject(parsing.source, input, wanted, parsing.opening);
   }
 };
 
 /// Every cycle of the grammar passes through one of these.
 template <class... Rules>
-struct Nested : Custom<Nested<Rules...>> {
+struct Nested {
   static bool run(Input& input, Parsing& parsing) {
     if (++parsing.depth > limits::nesting) {
-      parsing.source.fail(rest_of(input), "this is nested more than " +
-                                              std::to_string(limits::nesting) +
-                                              " deep. Name some of its parts with let.");
+      parsing.source.fail(input, "this is nested more than " + std::to_string(limits::nesting) +
+                                     " deep. Name some of its parts with let.");
     }
-    const bool matched = matches<Rules...>(input, parsing);
+    const bool matched = Seq<Rules...>::run(input, parsing);
     --parsing.depth;
     return matched;
   }
@@ -92,17 +68,17 @@ struct Nested : Custom<Nested<Rules...>> {
 
 /// The bracket `open`, and then `Rules`, the last of which closes it.
 template <char open, class... Rules>
-struct Enclosed : Custom<Enclosed<open, Rules...>> {
+struct Enclosed {
   static bool run(Input& input, Parsing& parsing) {
-    if (input.empty() || input.peek_char() != open) return false;
-    const Span outer = std::exchange(parsing.opening, rest_of(input));
-    const bool matched = matches<peg::any, Nested<Rules...>>(input, parsing);
+    if (!input.starts_with(open)) return false;
+    const Span outer = std::exchange(parsing.opening, input);
+    const bool matched = Seq<Byte, Nested<Rules...>>::run(input, parsing);
     parsing.opening = outer;
     return matched;
   }
 };
 
-struct InsideBrackets : Custom<InsideBrackets> {
+struct InsideBrackets {
   static bool run(Input& /*input*/, Parsing& parsing) {
     return !parsing.opening.empty() && parsing.opening.front() != '{';
   }

@@ -5,29 +5,26 @@
 namespace plait::equations {
 namespace grammar {
 
-using peg::at, peg::not_at, peg::one, peg::opt, peg::plus, peg::seq, peg::sor, peg::star;
-using peg::string;
-
 // Blanks. A line's end is one inside brackets, and wherever `Lines` stands.
 
-struct Comment : seq<sor<string<'/', '/'>, one<'#'>>, star<peg::not_one<'\n'>>> {};
-struct Space : sor<one<' ', '\t', '\r'>, peg::utf8::one<0xA0>, Comment> {};
-struct Blank : star<sor<Space, seq<InsideBrackets, one<'\n'>>>> {};
-struct Lines : star<sor<Space, one<'\n'>>> {};
+struct Comment : Seq<Or<Text<'/', '/'>, One<'#'>>, Star<Not<One<'\n'>>, Byte>> {};
+struct Space : Or<One<' ', '\t', '\r'>, Ranges<0xA0, 0xA0>, Comment> {};
+struct Blank : Star<Or<Space, Seq<InsideBrackets, One<'\n'>>>> {};
+struct Lines : Star<Or<Space, One<'\n'>>> {};
 
 // Words and numbers.
 
 /// Everything beyond ASCII but the blocks of punctuation, mathematical signs, arrows and pictures.
-struct Letter
-    : sor<peg::ranges<'a', 'z', 'A', 'Z', '_'>,
-          peg::utf8::ranges<0xB5, 0xB5, 0xC0, 0xD6, 0xD8, 0xF6, 0xF8, 0x1FFF, 0x2080, 0x2089,
-                            0x2090, 0x209C, 0x2100, 0x214F, 0x2C00, 0x2DFF, 0x3005, 0x3007, 0x3040,
-                            0xD7FF, 0xF900, 0xFDFF, 0xFE70, 0xFEFC, 0xFF21, 0xFF3A, 0xFF41, 0xFF5A,
-                            0xFF66, 0xFFDC, 0x10000, 0x1EFFF, 0x20000, 0x3FFFF>> {};
-struct LetterOrDigit : sor<Letter, peg::digit> {};
+struct Letter : Ranges<'a', 'z', 'A', 'Z', '_', '_', 0xB5, 0xB5, 0xC0, 0xD6, 0xD8, 0xF6, 0xF8,
+                       0x1FFF, 0x2080, 0x2089, 0x2090, 0x209C, 0x2100, 0x214F, 0x2C00, 0x2DFF,
+                       0x3005, 0x3007, 0x3040, 0xD7FF, 0xF900, 0xFDFF, 0xFE70, 0xFEFC, 0xFF21,
+                       0xFF3A, 0xFF41, 0xFF5A, 0xFF66, 0xFFDC, 0x10000, 0x1EFFF, 0x20000, 0x3FFFF> {
+};
+struct Digit : Ranges<'0', '9'> {};
+struct LetterOrDigit : Or<Letter, Digit> {};
 
 template <char... letters>
-struct Word : seq<string<letters...>, not_at<LetterOrDigit>> {};
+struct Word : Seq<Text<letters...>, Not<LetterOrDigit>> {};
 
 using At = Word<'a', 't'>;
 using Else = Word<'e', 'l', 's', 'e'>;
@@ -37,108 +34,107 @@ using In = Word<'i', 'n'>;
 using Let = Word<'l', 'e', 't'>;
 
 struct Name
-    : seq<Keep<Kind::name, not_at<sor<At, Else, For, If, In, Let>>, Letter, star<LetterOrDigit>>,
+    : Seq<Keep<Kind::name, Not<Or<At, Else, For, If, In, Let>>, Letter, Star<LetterOrDigit>>,
           Blank> {};
 
-struct Digits : plus<peg::digit> {};
+struct Digits : Seq<Digit, Star<Digit>> {};
 struct Number
-    : seq<Keep<Kind::number, sor<seq<Digits, opt<one<'.'>, opt<Digits>>>, seq<one<'.'>, Digits>>,
-               opt<one<'e', 'E'>, opt<one<'+', '-'>>, Digits>>,
+    : Seq<Keep<Kind::number, Or<Seq<Digits, Opt<One<'.'>, Opt<Digits>>>, Seq<One<'.'>, Digits>>,
+               Opt<One<'e', 'E'>, Opt<One<'+', '-'>>, Digits>>,
           Blank> {};
 
 template <class... Choices>
-struct Symbol : seq<Keep<Kind::symbol, sor<Choices...>>, Lines> {};
+struct Symbol : Seq<Keep<Kind::symbol, Or<Choices...>>, Lines> {};
 
 // Expressions, from the tightest binding to the loosest.
 
 struct Expression;
 struct Signed;
 struct Value : Expect<Wanted::value, Expression> {};
-struct Comma : seq<one<','>, Lines> {};
+struct Comma : Seq<One<','>, Lines> {};
 
 template <char open, char close, class... Inside>
 struct Brackets
-    : seq<Enclosed<open, Lines, Inside..., Expect<Wanted::closing_bracket, one<close>>>, Blank> {};
+    : Seq<Enclosed<open, Lines, Inside..., Expect<Wanted::closing_bracket, One<close>>>, Blank> {};
 
 /// It may be empty, or end with a comma.
 template <class Item>
-struct Items : opt<Item, star<Comma, Item>, opt<Comma>> {};
+struct Items : Opt<Item, Star<Comma, Item>, Opt<Comma>> {};
 
 struct Range
-    : Keep<Kind::range, Name, In, Lines, Value, Expect<Wanted::range, one<':'>>, Lines, Value> {};
-struct Named : Keep<Kind::named, Name, one<'='>, not_at<one<'='>>, Lines, Value> {};
-struct ArgumentList : Brackets<'(', ')', Items<sor<Named, Range, Expression>>> {};
+    : Keep<Kind::range, Name, In, Lines, Value, Expect<Wanted::range, One<':'>>, Lines, Value> {};
+struct Named : Keep<Kind::named, Name, One<'='>, Not<One<'='>>, Lines, Value> {};
+struct ArgumentList : Brackets<'(', ')', Items<Or<Named, Range, Expression>>> {};
 struct Call : Keep<Kind::call, Name, Keep<Kind::arguments, ArgumentList>> {};
 struct Reference
-    : Keep<Kind::reference, Name, star<Brackets<'[', ']', Value, star<Comma, Value>>>> {};
+    : Keep<Kind::reference, Name, Star<Brackets<'[', ']', Value, Star<Comma, Value>>>> {};
 struct List : Keep<Kind::list, Brackets<'[', ']', Items<Expression>>> {};
-struct Primary : sor<Number, Call, Reference, List, Brackets<'(', ')', Value>> {};
+struct Primary : Or<Number, Call, Reference, List, Brackets<'(', ')', Value>> {};
 
 struct SignedValue : Nested<Expect<Wanted::value, Signed>> {};
-struct Power : Keep<Kind::chain, Primary, opt<Symbol<one<'^'>>, SignedValue>> {};
-struct Signed : sor<Keep<Kind::prefixed, Symbol<one<'-', '+', '!'>>, SignedValue>, Power> {};
+struct Power : Keep<Kind::chain, Primary, Opt<Symbol<One<'^'>>, SignedValue>> {};
+struct Signed : Or<Keep<Kind::prefixed, Symbol<One<'-', '+', '!'>>, SignedValue>, Power> {};
 
 template <class Operand, class... Symbols>
 struct Chain
-    : Keep<Kind::chain, Operand, star<Symbol<Symbols...>, Expect<Wanted::value, Operand>>> {};
+    : Keep<Kind::chain, Operand, Star<Symbol<Symbols...>, Expect<Wanted::value, Operand>>> {};
 
-struct Product : Chain<Signed, one<'*', '/'>> {};
-struct Sum : Chain<Product, one<'+', '-'>> {};
-struct Comparison : Chain<Sum, seq<one<'<', '>', '=', '!'>, one<'='>>, one<'<', '>'>> {};
-struct Conjunction : Chain<Comparison, string<'&', '&'>> {};
-struct Disjunction : Chain<Conjunction, string<'|', '|'>> {};
+struct Product : Chain<Signed, One<'*', '/'>> {};
+struct Sum : Chain<Product, One<'+', '-'>> {};
+struct Comparison : Chain<Sum, Seq<One<'<', '>', '=', '!'>, One<'='>>, One<'<', '>'>> {};
+struct Conjunction : Chain<Comparison, Text<'&', '&'>> {};
+struct Disjunction : Chain<Conjunction, Text<'|', '|'>> {};
 struct Expression : Keep<Kind::choice, Disjunction,
-                         opt<one<'?'>, Lines,
-                             Nested<Value, Expect<Wanted::colon, Lines, one<':'>>, Lines, Value>>> {
+                         Opt<One<'?'>, Lines,
+                             Nested<Value, Expect<Wanted::colon, Lines, One<':'>>, Lines, Value>>> {
 };
 
 // Statements and blocks.
 
 struct Statement;
-struct Separators : star<sor<Space, one<'\n', ';', ','>>> {};
+struct Separators : Star<Or<Space, One<'\n', ';', ','>>> {};
 struct Body
-    : seq<Lines,
-          Expect<
-              Wanted::body,
-              Keep<Kind::body, Enclosed<'{', Separators,
-                                        peg::until<one<'}'>, Expect<Wanted::statement, Statement>,
-                                                   Separators>>>>,
+    : Seq<Lines,
+          Expect<Wanted::body,
+                 Keep<Kind::body,
+                      Enclosed<'{', Separators,
+                               Until<One<'}'>, Expect<Wanted::statement, Statement>, Separators>>>>,
           Blank> {};
 
 struct Interval
-    : seq<In, Blank,
+    : Seq<In, Blank,
           Expect<Wanted::interval,
                  Keep<Kind::interval,
                       Brackets<'(', ')', Value, Expect<Wanted::interval, Comma>, Value>>>> {};
-struct Setter : Symbol<seq<one<'='>, not_at<one<'>'>>>, one<'~'>,
-                       seq<one<'+', '-', '*', '/'>, one<'='>>, seq<one<'\''>, Blank, one<'='>>> {};
-struct Assignment : Keep<Kind::assignment, Reference, opt<Interval>, opt<Setter, Value>> {};
+struct Setter : Symbol<Seq<One<'='>, Not<One<'>'>>>, One<'~'>,
+                       Seq<One<'+', '-', '*', '/'>, One<'='>>, Seq<One<'\''>, Blank, One<'='>>> {};
+struct Assignment : Keep<Kind::assignment, Reference, Opt<Interval>, Opt<Setter, Value>> {};
 struct Local : Keep<Kind::let, Let, Blank, Expect<Wanted::name, Assignment>> {};
 
 struct Branch : Keep<Kind::branch, If, Blank, Value, Body,
-                     opt<Lines, Else, Lines, sor<Nested<Branch>, Body>>> {};
+                     Opt<Lines, Else, Lines, Or<Nested<Branch>, Body>>> {};
 struct Loop
     : Keep<Kind::loop, For, Blank,
-           sor<Brackets<'(', ')', Expect<Wanted::range, Range>>, Expect<Wanted::range, Range>>,
+           Or<Brackets<'(', ')', Expect<Wanted::range, Range>>, Expect<Wanted::range, Range>>,
            Body> {};
 
-struct Label : sor<Keep<Kind::slot, Reference, one<':'>, Lines>, Keep<Kind::slot, peg::success>> {};
-struct Compartment : Keep<Kind::slot, opt<Reference>> {};
-struct Flow : Keep<Kind::flow, Label, Compartment, string<'-', '>'>, Lines, Compartment,
+struct Label : Or<Keep<Kind::slot, Reference, One<':'>, Lines>, Keep<Kind::slot, Seq<>>> {};
+struct Compartment : Keep<Kind::slot, Opt<Reference>> {};
+struct Flow : Keep<Kind::flow, Label, Compartment, Text<'-', '>'>, Lines, Compartment,
                    Expect<Wanted::rate, At>, Lines, Value> {};
 
-struct Settings : Keep<Kind::arguments, opt<ArgumentList>> {};
-struct System : Keep<Kind::system, at<sor<Word<'f', 'l', 'o', 'w', 's'>, Word<'o', 'd', 'e'>>>,
+struct Settings : Keep<Kind::arguments, Opt<ArgumentList>> {};
+struct System : Keep<Kind::system, Before<Or<Word<'f', 'l', 'o', 'w', 's'>, Word<'o', 'd', 'e'>>>,
                      Name, Settings, Body> {};
 
 struct Statement
-    : sor<Branch, Loop, System,
-          seq<sor<Local, Flow, Assignment>,
-              Expect<Wanted::end_of_statement, at<sor<one<'\n', ';', ',', '}'>, peg::eof>>>>> {};
+    : Or<Branch, Loop, System,
+         Seq<Or<Local, Flow, Assignment>,
+             Expect<Wanted::end_of_statement, Before<Or<One<'\n', ';', ',', '}'>, EndOfText>>>>> {};
 
 struct Block : Keep<Kind::block, Name, Settings, Body> {};
-struct Model : Keep<Kind::model, Separators,
-                    peg::until<peg::eof, Expect<Wanted::block, Block>, Separators>> {};
+struct Model
+    : Keep<Kind::model, Separators, Until<EndOfText, Expect<Wanted::block, Block>, Separators>> {};
 
 }  // namespace grammar
 
@@ -147,9 +143,9 @@ Tree parse(const Source& source) {
     source.fail(source.text(), "the text is longer than " + std::to_string(limits::text_bytes) +
                                    " bytes. Write loops, and give long series as covariates.");
   }
-  grammar::Input input(source.text(), "");
+  Span input = source.text();
   grammar::Parsing parsing = {source};
-  grammar::matches<grammar::Model>(input, parsing);
+  grammar::Model::run(input, parsing);
   return std::move(parsing.trees.back());
 }
 

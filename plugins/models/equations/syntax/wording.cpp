@@ -5,19 +5,18 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
-#include <tao/pegtl/memory_input.hpp>
-#include <tao/pegtl/parse.hpp>
-#include <tao/pegtl/utf8.hpp>
+#include <tuple>
+
+#include "syntax/peg.hpp"
 
 namespace plait::equations {
 namespace {
 
 /// The bytes of the character that a text starts with, or 0 if it is invalid or a control.
 std::size_t visible_character_size(std::string_view text) {
-  namespace peg = tao::pegtl;
-  peg::memory_input<peg::tracking_mode::lazy, peg::eol::lf, const char*> input(text, "");
-  peg::parse<peg::utf8::ranges<0x20, 0x7E, 0xA0, 0x10FFFF>>(input);
-  return text.size() - input.size();
+  peg::Input rest = text;
+  peg::Ranges<0x20, 0x7E, 0xA0, 0x10FFFF>::run(rest, std::ignore);
+  return text.size() - rest.size();
 }
 
 char small_letter(char letter) {
