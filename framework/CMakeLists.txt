@@ -1,5 +1,6 @@
-find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
 find_package(fmt 9 REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(pugixml REQUIRED)
@@ -27,8 +28,15 @@ target_compile_definitions(
 target_link_libraries(
   plait_framework
   PUBLIC plait_sdk_portable fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE Boost::program_options Eigen3::Eigen LibLZMA::LibLZMA TBB::tbb Threads::Threads
+  PRIVATE Boost::program_options Eigen3::Eigen Iconv::Iconv LibLZMA::LibLZMA TBB::tbb Threads::Threads
           pugixml::pugixml ZLIB::ZLIB ${PLAIT_ZIP_LIBRARY} ${CMAKE_DL_LIBS})
+
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_QUIET ON)
+check_cxx_symbol_exists(memfd_create sys/mman.h PLAIT_HAS_MEMFD)
+if(PLAIT_HAS_MEMFD)
+  target_compile_definitions(plait_framework PRIVATE PLAIT_HAS_MEMFD)
+endif()
 
 add_executable(plait cli/main.cpp)
 add_executable(Plait::plait ALIAS plait)
@@ -41,9 +49,9 @@ install(TARGETS plait)
 add_library(plait_host SHARED library/host.cpp library/likelihood.cpp)
 add_library(Plait::host ALIAS plait_host)
 target_link_libraries(plait_host PUBLIC Plait::sdk PRIVATE plait_framework)
-target_link_options(plait_host PRIVATE "LINKER:--exclude-libs=ALL" "LINKER:--no-undefined")
-set_target_properties(plait_host PROPERTIES OUTPUT_NAME plait SOVERSION 1 CXX_VISIBILITY_PRESET hidden
-                      LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+plait_hide_symbols(plait_host)
+plait_link_as_host(plait_host "${CMAKE_CURRENT_SOURCE_DIR}/library/host.map")
+set_target_properties(plait_host PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 install(TARGETS plait_host DESTINATION lib)
 
 # MPI is a module of its own, so that a run with no launcher neither loads it nor needs it.

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdlib>
 
 namespace plait::host {
@@ -26,30 +25,30 @@ std::string progress_line(double fraction, double seconds_elapsed) {
                      left);
 }
 
-void show(const std::stop_token& token, const RunControl& control) {
-  using Seconds = std::chrono::duration<double>;
-  // A program that shows the line itself, as in a notebook, asks for it through a pipe.
-  const bool terminal = isatty(STDERR_FILENO) != 0 || std::getenv("PLAIT_LIVE_PROGRESS") != nullptr;
+}  // namespace
+
+ProgressBar::ProgressBar(const RunControl& control)
+    // A program that shows the line itself, as in a notebook, asks for it through a pipe.
+    : terminal_(isatty(STDERR_FILENO) != 0 || std::getenv("PLAIT_LIVE_PROGRESS") != nullptr) {
+  using Seconds = Ticker::Seconds;
   const auto began = std::chrono::steady_clock::now();
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any wake;
-  Seconds pause(terminal ? 0.2 : 2);
-  while (!wake.wait_for(lock, token, pause, [&] { return token.stop_requested(); })) {
+  Seconds pause(terminal_ ? 0.2 : 2);
+  ticker_.emplace(pause, [this, &control, began, pause]() mutable {
     const Seconds elapsed = std::chrono::steady_clock::now() - began;
     const std::size_t due = std::max<std::size_t>(control.iterations_due, 1);
     const double fraction =
         std::min(1.0, static_cast<double>(control.iterations_done) / static_cast<double>(due));
     const std::string line = progress_line(fraction, elapsed.count());
-    fmt::print(stderr, "{}", terminal ? "\r" + line + "\x1b[K" : line + "\n");
+    fmt::print(stderr, "{}", terminal_ ? "\r" + line + "\x1b[K" : line + "\n");
     // A log file gets fewer lines the longer the run goes on.
-    if (!terminal) pause = std::min(Seconds(600), 2 * pause);
-  }
-  if (terminal) fmt::print(stderr, "\r\x1b[K");
+    if (!terminal_) pause = std::min(Seconds(600), 2 * pause);
+    return pause;
+  });
 }
 
-}  // namespace
-
-ProgressBar::ProgressBar(const RunControl& control) : thread_(show, std::cref(control)) {}
+ProgressBar::~ProgressBar() {
+  ticker_.reset();
+  if (terminal_) static_cast<void>(std::fputs("\r\x1b[K", stderr));
+}
 
 }  // namespace plait::host

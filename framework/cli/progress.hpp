@@ -1,7 +1,8 @@
 #pragma once
 
-#include <thread>
+#include <optional>
 
+#include "framework/cli/ticker.hpp"
 #include "framework/run/runner.hpp"
 
 namespace plait::host {
@@ -11,9 +12,11 @@ namespace plait::host {
 class ProgressBar {
  public:
   explicit ProgressBar(const RunControl& control);
+  ~ProgressBar();
 
  private:
-  std::jthread thread_;
+  bool terminal_;
+  std::optional<Ticker> ticker_;
 };
 
 }  // namespace plait::host

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <condition_variable>
 #include <csignal>
 #include <ctime>
 
@@ -42,19 +41,15 @@ void print_how_to_resume(const RunOptions& options) {
 
 /// A sampler's start can be neither broken off nor saved. So if only starts keep a run from
 /// stopping, nothing is lost by ending the program.
-void leave_stopped_starts(const std::stop_token& token, const RunOptions& options) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  std::condition_variable_any wake;
-  bool held_up = false;
-  while (!wake.wait_for(lock, token, std::chrono::milliseconds(250),
-                        [&] { return token.stop_requested(); })) {
+std::unique_ptr<Ticker> leave_stopped_starts(const RunOptions& options) {
+  static constexpr Ticker::Seconds pause(0.25);
+  return std::make_unique<Ticker>(pause, [&options, held_up = false]() mutable {
     const bool before = held_up;
     held_up = first_signal_milliseconds > 0 && control.starting > 0 && control.stepping == 0;
-    if (!before || !held_up) continue;
+    if (!before || !held_up) return pause;
     print_how_to_resume(options);
     std::_Exit(static_cast<int>(ExitStatus::interrupted));
-  }
+  });
 }
 
 void catch_signals() {
@@ -128,11 +123,11 @@ RunOutcome watch(const Arguments& arguments, RunOptions options,
                  const std::function<RunOutcome(const RunOptions&, RunControl&)>& run,
                  Progress progress) {
   std::optional<ProgressBar> bar;
-  std::jthread guard;
+  std::unique_ptr<Ticker> guard;
   options.on_start = [&](const Plan& plan, const std::vector<std::string>& warnings) {
     catch_signals();
     // Other ranks may have work to save, and the launcher would end them too.
-    if (options.cluster == nullptr) guard = std::jthread(leave_stopped_starts, std::cref(options));
+    if (options.cluster == nullptr) guard = leave_stopped_starts(options);
     for (const std::string& warning : warnings) print_warning(warning);
     const std::size_t ranks = options.cluster == nullptr ? 1 : options.cluster->share().ranks;
     if (progress == Progress::bar && !plan.replicates && ranks > plan.chains) {

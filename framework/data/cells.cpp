@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
 #include "framework/data/dates.hpp"
+#include "framework/support/platform.hpp"
 #include "framework/support/text.hpp"
 
 namespace plait::host {
@@ -45,10 +45,7 @@ bool is_missing(std::string_view cell, const std::vector<std::string>& others) {
 
 std::optional<double> parse_number(std::string_view cell) {
   if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-  if (error != std::errc() || end != cell.data() + cell.size()) return std::nullopt;
-  return value;
+  return to_double(cell);
 }
 
 std::optional<double> parse_decimal(std::string_view cell, char mark) {

@@ -1,8 +1,6 @@
 #include "plait/likelihood.h"
 
 #include <fmt/format.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <boost/algorithm/string/replace.hpp>
 #include <list>
@@ -11,6 +9,7 @@
 
 #include "framework/job/saved_job.hpp"
 #include "framework/run/stream.hpp"
+#include "framework/support/platform.hpp"
 #include "plait/abi/filter.hpp"
 
 namespace plait::host::in_process {
@@ -20,32 +19,20 @@ class MemoryTable {
  public:
   /// Messages call it by its title. With a null text there is no table.
   MemoryTable(const char* title, const char* text) : title_(title) {
-    if (text == nullptr) return;
-    descriptor_ = memfd_create(title, MFD_CLOEXEC);
-    if (descriptor_ >= 0 && dprintf(descriptor_, "%s", text) >= 0) return;
-    const int reason = errno;
-    if (descriptor_ >= 0) close(descriptor_);
-    throw std::system_error(reason, std::generic_category(), "cannot hold " + title_);
-  }
-  MemoryTable(const MemoryTable&) = delete;
-  MemoryTable& operator=(const MemoryTable&) = delete;
-  ~MemoryTable() {
-    if (descriptor_ >= 0) close(descriptor_);
+    if (text != nullptr) file_.emplace(title_, text);
   }
 
   void put_in(JobFile& job, const std::string& key) const {
-    if (descriptor_ >= 0) job.set(key + ".file=" + file());
+    if (file_) job.set(key + ".file=" + file_->path());
   }
 
   std::string with_title(const std::string& message) const {
-    return boost::replace_all_copy(message, file(), title_);
+    return file_ ? boost::replace_all_copy(message, file_->path(), title_) : message;
   }
 
  private:
-  std::string file() const { return fmt::format("/proc/self/fd/{}", descriptor_); }
-
   std::string title_;
-  int descriptor_ = -1;
+  std::optional<TransientFile> file_;
 };
 
 /// What one thread needs for a pass.

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <thread>
+#include <future>
 
 #include "framework/job/saved_job.hpp"
 
@@ -63,7 +63,7 @@ std::string finish_searches(const Registry& registry, const std::vector<Assignme
   if (searches.empty()) return "";
   const std::size_t threads = usable_threads(searches[0].threads);
   std::vector<std::string> failures(searches.size());
-  std::vector<std::jthread> workers(std::min(threads, searches.size()));
+  std::vector<std::future<void>> workers(std::min(threads, searches.size()));
   std::atomic<std::size_t> next = 0;
   const auto work = [&, each = threads / workers.size()] {
     for (std::size_t k = next++; k < searches.size() && !control.stop; k = next++) {
@@ -72,8 +72,8 @@ std::string finish_searches(const Registry& registry, const std::vector<Assignme
       failures[k] = finish_search(registry, search, nullptr, control);
     }
   };
-  for (std::jthread& worker : workers) worker = std::jthread(work);
-  workers.clear();
+  for (auto& worker : workers) worker = std::async(std::launch::async, work);
+  for (auto& worker : workers) worker.get();
   std::erase(failures, "");
   return failures.empty() ? "" : failures[0];
 }

@@ -6,6 +6,7 @@
 #include <boost/dll/runtime_symbol_info.hpp>
 #include <boost/dll/shared_library.hpp>
 
+#include "framework/support/platform.hpp"
 #include "framework/support/text.hpp"
 
 namespace plait::host {
@@ -76,6 +77,7 @@ const Entry& load_plugin(const Manifest& manifest) {
     refuse(manifest, fmt::format("its library {} is missing. Rebuild or reinstall the plugin.",
                                  file.string()));
   }
+  share_error_type();
   boost::dll::shared_library library;
   try {
     // Only the overload that throws carries the system's reason.

@@ -8,7 +8,7 @@ namespace plait::host {
 namespace {
 
 // The colours are Okabe and Ito's, which people who are colour-blind can tell apart.
-constexpr std::string_view style = R"(
+constexpr std::string_view style_sheet = R"(
 body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:1080px;margin:0 auto;padding:20px 24px 48px}
 h1{font-size:24px;margin:0}h2{font-size:18px;margin:28px 0 2px;break-after:avoid}
 p{margin:4px 0 8px}.guide{color:#566070;break-after:avoid}
@@ -81,7 +81,7 @@ std::string page(std::string_view title, std::string_view body) {
 <h1>{0}</h1>
 {2}</body></html>
 )",
-                     escape(title, 150), style, body);
+                     escape(title, 150), style_sheet, body);
 }
 
 }  // namespace plait::host

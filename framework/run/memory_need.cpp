@@ -1,26 +1,16 @@
 #include "framework/run/memory_need.hpp"
 
 #include <fmt/format.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "framework/support/control_groups.hpp"
+#include "framework/support/platform.hpp"
 
 namespace plait::host {
 namespace {
 
 double as_real(auto count) { return static_cast<double>(count); }
-
-/// The machine's memory, or less if a container, a batch system or `ulimit -v` says so.
-double usable_bytes() {
-  double bytes = as_real(sysconf(_SC_PHYS_PAGES)) * as_real(sysconf(_SC_PAGESIZE));
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, as_real(limit.rlim_cur));
-  return std::min(bytes, group_limits().bytes);
-}
 
 double most_particles_in(const Json& options) {
   double most = 0;

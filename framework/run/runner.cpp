@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "framework/checkpoint/journal.hpp"
-#include "framework/support/control_groups.hpp"
+#include "framework/support/platform.hpp"
 #include "framework/support/text.hpp"
 
 namespace plait::host {

@@ -1,9 +1,14 @@
 # The target Plait::sdk and the function plait_add_plugin, for Plait's own plugins and any other's.
 include_guard(GLOBAL)
 include(CheckCXXSourceRuns)
+include("${CMAKE_CURRENT_LIST_DIR}/PlaitPlatform.cmake")
 
-find_package(Boost 1.74 REQUIRED GLOBAL)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE GLOBAL)
+find_package(Boost 1.74 REQUIRED CONFIG GLOBAL)
+# Eigen 5 refuses a request for 3.4, and Eigen 3.4 one for a range.
+find_package(Eigen3 REQUIRED CONFIG GLOBAL)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Plait needs Eigen 3.4 or later, and ${Eigen3_DIR} has ${Eigen3_VERSION}.")
+endif()
 find_package(xsimd REQUIRED GLOBAL)
 
 add_library(plait_sdk INTERFACE)
@@ -11,6 +16,7 @@ add_library(Plait::sdk ALIAS plait_sdk)
 target_include_directories(plait_sdk INTERFACE "${PLAIT_SDK_INCLUDE_DIR}")
 target_compile_features(plait_sdk INTERFACE cxx_std_20)
 target_link_libraries(plait_sdk INTERFACE Boost::headers Eigen3::Eigen)
+plait_export_error_type(plait_sdk)
 # Debian's target for xsimd links to xtl, which is not installed with it and is not needed.
 target_include_directories(plait_sdk SYSTEM INTERFACE ${xsimd_INCLUDE_DIRS})
 set_property(GLOBAL PROPERTY PLAIT_SDK_SOURCE_DIR "${PLAIT_SDK_SOURCE_DIR}")
@@ -48,8 +54,8 @@ function(plait_tune_target target level)
     target_compile_options(${target} PRIVATE -fno-sanitize-address-use-after-scope)
   endif()
   target_link_libraries(${target} PRIVATE Plait::sdk)
-  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
-                        CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON)
+  plait_hide_symbols(${target})
 endfunction()
 
 # Makes the target plait_<part>_<level>, where a part is "toolkit" or "testing". It is the library
@@ -130,8 +136,7 @@ function(plait_add_plugin)
       target_link_libraries(${target} PRIVATE plait_toolkit_${level})
     endif()
     target_link_libraries(${target} PRIVATE ${plugin_LINK})
-    target_link_options(${target} PRIVATE "LINKER:--version-script=${here}/plugin.map"
-                        "LINKER:--gc-sections" "LINKER:--no-undefined")
+    plait_link_as_plugin(${target})
     set_target_properties(${target} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY "${folder}")
     list(APPEND targets ${target})
   endforeach()

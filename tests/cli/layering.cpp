@@ -86,8 +86,14 @@ TEST_CASE("each plugin's library exports one symbol") {
     if (file.extension() != ".so") continue;
     ++libraries;
     INFO(file.string());
-    CHECK(project.succeeds(fmt::format("nm -Dj --defined-only '{}'", file.string())).out ==
-          "plait_plugin\n");
+    std::string symbols =
+        project.succeeds(fmt::format("nm -Dj --defined-only '{}'", file.string())).out;
+#ifdef _LIBCPP_VERSION
+    // libc++ needs one more: see PlaitPlatform.cmake.
+    const std::string error_type = "_ZTSN5plait10InputErrorE\n";
+    if (symbols.starts_with(error_type)) symbols.erase(0, error_type.size());
+#endif
+    CHECK(symbols == "plait_plugin\n");
   }
   CHECK(libraries >= plugin_names("sampler").size());
 }

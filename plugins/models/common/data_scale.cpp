@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <sstream>
 
 namespace plait::models {
 
@@ -46,9 +47,9 @@ double rounded(double value, int digits) {
   // The bound keeps a default that was worked out from absurd data a number that JSON can hold.
   value = std::isnan(value) ? 1 : std::clamp(value, -1e150, 1e150);
   std::array<char, 40> text = {};
-  const auto written =
-      std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, digits - 1);
-  std::from_chars(text.data(), written.ptr, value);
+  const auto written = std::to_chars(text.data(), text.data() + text.size(), value,
+                                     std::chars_format::scientific, digits - 1);
+  std::istringstream(std::string(text.data(), written.ptr)) >> value;
   return value;
 }
 

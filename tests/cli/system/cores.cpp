@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "framework/support/control_groups.hpp"
+#include "framework/support/platform.hpp"
 #include "tests/cli/project.hpp"
 
 namespace plait::test {

@@ -1,6 +1,6 @@
 #include "checking/expressions.hpp"
 
-#include <charconv>
+#include <sstream>
 
 #include "graph/arithmetic.hpp"
 #include "syntax/limits.hpp"
@@ -92,7 +92,11 @@ void Expressions::for_each(const Tree& range, const std::function<void()>& body)
 
 Term Expressions::literal(Span text) {
   double parsed = 0;
-  if (std::from_chars(text.begin(), text.end(), parsed).ec != std::errc()) {
+  // Before version 20, libc++ has no `from_chars` for a double. It also fails on a subnormal
+  // number.
+  const bool too_large = !(std::istringstream(std::string(text)) >> parsed) && parsed > 1;
+  const bool too_small = parsed == 0 && text.find_first_of("123456789") < text.find_first_of("eE");
+  if (too_large || too_small) {
     scope_.fail(text, "this number is beyond the range of a double. For infinity, write inf.");
   }
   return scope_.graph().constant(parsed);
