@@ -1,7 +1,6 @@
 find_package(doctest REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
-find_package(rapidcheck REQUIRED)
 include(doctest)
 
 set(fixture_plugins "${CMAKE_CURRENT_BINARY_DIR}/fixture-plugins")
@@ -34,6 +33,15 @@ target_compile_definitions(
 add_library(plait_test_main OBJECT support/main.cpp)
 target_link_libraries(plait_test_main PRIVATE doctest::doctest)
 
+# In a cross-build, the `plait` that the tests find first starts the real one under the emulator.
+set(timeout 900)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(timeout 9000)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  file(GENERATE OUTPUT emulated/plait CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:plait>' \"$@\"\n"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+endif()
+
 # One program for each folder, and one CTest test for each case in it.
 get_property(plugin_targets GLOBAL PROPERTY PLAIT_PLUGIN_TARGETS)
 foreach(area sdk framework plugins cli release)
@@ -42,11 +50,11 @@ foreach(area sdk framework plugins cli release)
   add_executable(${area}_tests ${sources})
   plait_link_testing(${area}_tests)
   plait_unify_by_folder(${area}_tests)
-  target_link_libraries(${area}_tests PRIVATE plait_test_support plait_test_main rapidcheck)
+  target_link_libraries(${area}_tests PRIVATE plait_test_support plait_test_main)
   target_compile_options(${area}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
   add_dependencies(${area}_tests plait ${plugin_targets})
   doctest_discover_tests(${area}_tests TEST_PREFIX "${area}: "
-                         PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: (no reference data|this system)" TIMEOUT 900)
+                         PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: (no reference data|this system)" TIMEOUT ${timeout})
 endforeach()
 
 target_link_libraries(plugins_tests PRIVATE augmentation.common.${level} coupled-filters.common.${level}

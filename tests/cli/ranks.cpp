@@ -35,8 +35,9 @@ TEST_CASE("when one rank fails the others stop, with one message, and the run re
 
 TEST_CASE("a rank that fails or is killed on another host stops the run, which resumes") {
   const LongProject project;
-  if (project.shell("unshare --map-root-user --net --uts true").status != 0) {
-    fmt::print("skipped: this system allows no network namespaces\n");
+  if (project.shell("PATH=$PATH:/usr/sbin:/sbin unshare --map-root-user --net --uts ip link")
+          .status != 0) {
+    fmt::print("skipped: this system allows no network namespaces, or lacks iproute2\n");
     return;
   }
   const std::string two_hosts =

@@ -5,6 +5,10 @@ namespace plait::test {
 
 TEST_CASE("Chromium draws the report and a column named like a tag stays text") {
   const Project project;
+  if (project.shell("command -v chromium").status != 0) {
+    fmt::print("skipped: this system has no Chromium\n");
+    return;
+  }
   project.write("data.csv", "t,<script>\n1,0.4\n2,-1.2\n3,0.1\n4,0.9\n");
   project.succeeds("plait run job.json --out out --sampler particle-gibbs");
   fs::copy(source_folder() / "tests/fixtures/pages/inspect.html", project.path());

@@ -1,5 +1,4 @@
 #include <doctest/doctest.h>
-#include <rapidcheck.h>
 
 #include <numeric>
 
@@ -37,6 +36,23 @@ TEST_CASE("vector exp and log agree with the standard library") {
   CHECK(first_lane(log(Pack(1e-310))) == doctest::Approx(std::log(1e-310)));
   CHECK(std::isnan(first_lane(log(Pack(-1.0)))));
   CHECK(std::isnan(first_lane(log(Pack(not_a_number)))));
+}
+
+#ifdef __aarch64__
+TEST_CASE("on Arm a pack is a NEON vector") {
+  CHECK(std::is_same_v<Pack::register_type, float64x2_t>);
+}
+#endif
+
+TEST_CASE("the least and greatest of packs are the second where either is NaN") {
+  const Pack one(1.0);
+  const Pack neither(not_a_number);
+  CHECK(first_lane(min(one, Pack(2.0))) == 1);
+  CHECK(first_lane(max(one, Pack(2.0))) == 2);
+  CHECK(first_lane(min(neither, one)) == 1);
+  CHECK(first_lane(max(neither, one)) == 1);
+  CHECK(std::isnan(first_lane(min(one, neither))));
+  CHECK(std::isnan(first_lane(max(one, neither))));
 }
 
 TEST_CASE("vector normals are standard and independent between lanes and calls") {
@@ -162,13 +178,15 @@ TEST_CASE("systematic resampling and weights are right across the edges of chunk
 }
 
 TEST_CASE("each way of locating particles agrees with a plain search") {
-  rc::detail::TestParams settings;
-  settings.seed = seed();
-  settings.maxSuccess = 2000;
-  const auto property = [](const std::vector<std::uint8_t>& sizes, std::uint64_t key) {
+  Random random = random_for("locating");
+  for (int trial = 0; trial < 2000; ++trial) {
+    CAPTURE(trial);
+    // Half of the weights are 0, and so are runs of them at either end.
     std::vector<double> shares = {0.0, 0.3, 0.0};
-    for (const std::uint8_t size : sizes)
+    for (std::size_t more = random.below(1 + trial / 20); more > 0; --more) {
+      const auto size = static_cast<int>(random.below(256));
       shares.insert(shares.begin() + size % 3, size % 2 == 0 ? 0 : size / 255.0);
+    }
     const testing::Particles owner(shares);
     const Weighted& particles = owner;
     const auto search = [&](double fraction) {
@@ -176,7 +194,6 @@ TEST_CASE("each way of locating particles agrees with a plain search") {
       return static_cast<Index>(
           std::upper_bound(sums, sums + shares.size(), fraction * particles.total()) - sums);
     };
-    Random random = {key};
     Buffer<> numbers;
     Buffer<Index> indices;
     Selector selector;
@@ -186,18 +203,16 @@ TEST_CASE("each way of locating particles agrees with a plain search") {
     fill_uniform(random, fractions);
     selector.locate(particles, fractions.data(), found);
     for (std::size_t k = 0; k < found.size(); ++k) {
-      RC_ASSERT(found[k] == search(fractions[k]));
-      RC_ASSERT(locate(particles, fractions[k]) == found[k]);
+      REQUIRE(found[k] == search(fractions[k]));
+      REQUIRE(locate(particles, fractions[k]) == found[k]);
     }
     selector.stratified(particles, fractions.data(), found);
     for (std::size_t k = 0; k < found.size(); ++k)
-      RC_ASSERT(found[k] == search((static_cast<double>(k) + fractions[k]) / slots));
+      REQUIRE(found[k] == search((static_cast<double>(k) + fractions[k]) / slots));
     selector.systematic(particles, fractions[0], found);
     for (std::size_t k = 0; k < found.size(); ++k)
-      RC_ASSERT(found[k] == search((static_cast<double>(k) + fractions[0]) / slots));
-  };
-  CHECK(rc::detail::checkTestable(property, rc::detail::TestMetadata(), settings)
-            .is<rc::detail::SuccessResult>());
+      REQUIRE(found[k] == search((static_cast<double>(k) + fractions[0]) / slots));
+  }
 }
 
 }  // namespace plait::test

@@ -25,8 +25,8 @@ TEST_CASE("the Runge-Kutta step has order four on numbers and on arrays of packs
     turning = runge_kutta_step([](double, const State& x) { return State{-x[1], x[0]}; }, 0,
                                turning, 0.01);
   }
-  CHECK(xsimd::hadd(turning[0]) / Pack::size == Approx(std::cos(1)).epsilon(1e-9));
-  CHECK(xsimd::hadd(turning[1]) / Pack::size == Approx(std::sin(1)).epsilon(1e-9));
+  CHECK(turning[0].get(Pack::size - 1) == Approx(std::cos(1)).epsilon(1e-9));
+  CHECK(turning[1].get(Pack::size - 1) == Approx(std::sin(1)).epsilon(1e-9));
 }
 
 TEST_CASE("the Euler-Maruyama step scales its noise by the root of the step") {
@@ -35,7 +35,7 @@ TEST_CASE("the Euler-Maruyama step scales its noise by the root of the step") {
   const double expected = 2 + 0.25 * (5 - 2) + 0.5 * 6 * -0.4;
   CHECK(euler_maruyama_step(drift, spread, 5, 2.0, 0.25, -0.4) == Approx(expected));
   const Pack packed = euler_maruyama_step(drift, spread, 5, Pack(2.0), 0.25, Pack(-0.4));
-  CHECK(xsimd::hadd(packed) / Pack::size == Approx(expected));
+  CHECK(packed.get(Pack::size - 1) == Approx(expected));
   using State = std::array<double, 2>;
   const auto exchanged = [](double, const State& x) { return State{x[1], x[0]}; };
   CHECK(euler_maruyama_step(exchanged, exchanged, 0, State{1, 2}, 4, State{1, -1}) == State{13, 4});

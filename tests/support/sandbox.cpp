@@ -47,7 +47,7 @@ std::string Sandbox::read(const std::string& name) const { return host::read_fil
 Sandbox::Result Sandbox::shell(const std::string& command) const {
   // Launchers of Open MPI that share a temporary folder may remove it under each other.
   const std::string script = fmt::format(
-      "cd '{0}' && export PATH='{1}/bin':\"$PATH\" XDG_DATA_HOME='{0}/.data' "
+      "cd '{0}' && export PATH='{1}/tests/emulated:{1}/bin':\"$PATH\" XDG_DATA_HOME='{0}/.data' "
       "OMPI_MCA_orte_tmpdir_base='{0}' PRTE_MCA_prte_tmpdir_base='{0}' "
       "PLAIT_PLUGIN_PATH='{1}/tests/fixture-plugins' && {{ {2}\n}} >.out 2>.err",
       path_.string(), build_folder().string(), command);

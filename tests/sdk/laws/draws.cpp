@@ -186,7 +186,7 @@ TEST_CASE("draws of counts follow their exact laws") {
   SUBCASE("categorical") {
     for (const auto [a, b, c] :
          std::initializer_list<Arguments>{{0.5, 0.3, 0.2}, {0, 2, 6}, {1, 0, 1e-3}, {3, 1, 0}}) {
-      cases.push_back(continuous({a, b, c}, 0, 4, [a = a, b = b, c = c](double x) {
+      cases.push_back(continuous({a, b, c}, 0, 4, [=](double x) {
         return ((x >= 1 ? a : 0) + (x >= 2 ? b : 0) + (x >= 3 ? c : 0)) / (a + b + c);
       }));
     }
@@ -195,7 +195,7 @@ TEST_CASE("draws of counts follow their exact laws") {
   SUBCASE("rounded normal") {
     for (const auto [mean, sd, unused] :
          std::initializer_list<Arguments>{{-1, 1}, {2.3, 0}, {0.7, 0.2}, {40, 30}, {1e12, 1e3}}) {
-      cases.push_back(continuous({mean, sd}, -1, 2e12, [mean = mean, sd = sd](double x) {
+      cases.push_back(continuous({mean, sd}, -1, 2e12, [=](double x) {
         return x < 0 ? 0 : normal_cdf((std::floor(x) + 0.5 - mean) / sd);
       }));
     }
@@ -223,7 +223,7 @@ TEST_CASE("draws of gamma variates and their kin follow their exact laws") {
   SUBCASE("beta") {
     for (const auto [a, b, unused] : std::initializer_list<Arguments>{
              {1e-3, 3e-3}, {0.2, 0.99}, {1, 1}, {0.5, 40}, {7, 1.01}, {1e4, 3e4}, {2, 1e12}}) {
-      cases.push_back(continuous({a, b}, 1e-290, 1 - 1e-9, [a = a, b = b](double x) {
+      cases.push_back(continuous({a, b}, 1e-290, 1 - 1e-9, [=](double x) {
         return b < 1e11 ? boost::math::ibeta(a, b, x, in_doubles) : gamma_cdf(a, b * x);
       }));
     }

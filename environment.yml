@@ -1,0 +1,36 @@
+# All that scripts/demo and scripts/test need, for a user without root. See docs/install.md.
+name: plait
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  # To build.
+  - gxx
+  - binutils
+  - cmake
+  - make
+  - ninja
+  - ccache
+  - libboost-devel
+  - eigen
+  - xsimd
+  - nlohmann_json
+  - fmt
+  - tbb-devel
+  - liblzma-devel
+  - zlib
+  - libzip
+  - pugixml
+  # To test.
+  - doctest
+  - openmpi
+  - python
+  - r-base
+  - r-jsonlite
+  - r-processx
+  - r-posterior
+  - r-bayesplot
+  - r-coda
+  - r-testthat
+  - r-knitr
+  - r-markdown
