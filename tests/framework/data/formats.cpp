@@ -43,6 +43,7 @@ TEST_CASE("words are labels only for a model that takes them") {
   CHECK(observed(content) == Numbers{2, 0, gap, 1});
   CHECK(observed(read_bytes("sky\nwet\n\ndry\n", "{}", true)) == Numbers{1, gap, 0});
   CHECK(observed(read_bytes("H\nT\nH\n", "{}", true)) == Numbers{0, 1, 0});
+  CHECK(observed(read_bytes("H,\nT,\nH,\n", "{}", true)) == Numbers{0, 1, 0});
   CHECK(read_bytes("y\n3\n1\n", "{}", true).labels.empty());
   refuses(weather, {"line 2", "wet"});
   refuses("y\n1\ntwo\n3\n", {"line 3", "two"}, "{}", true);
