@@ -1,6 +1,7 @@
 // A command of `plait`, and its arguments.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <string>
