@@ -70,7 +70,7 @@ class PanelFilter final : public Implements<Filter, FreePass> {
   }
 
  private:
-  void run_unit(std::size_t k, Pass pass, Random random) try {
+  void run_unit(std::size_t k, Pass pass, Random&& random) try {
     parameters_[k].clear();
     for (const std::size_t term : units_[k].terms) parameters_[k].push_back(pass.parameters[term]);
     pass.parameters = parameters_[k];

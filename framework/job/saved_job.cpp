@@ -54,7 +54,9 @@ std::string saved_job(const PreparedJob& prepared, const fs::path& folder) {
   std::error_code absent;
   if (const auto& table = prepared.series().source().covariate_file;
       table && fs::equivalent(table->file.parent_path(), folder, absent)) {
-    job["data"]["covariates"]["file"] = path_as_text(table->file.filename());
+    // Only an absolute path can stand for one that is not UTF-8.
+    const std::string name = table->file.filename();
+    if (path_as_text(name) == name) job["data"]["covariates"]["file"] = name;
   }
   return to_text(job);
 }

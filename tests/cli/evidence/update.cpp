@@ -204,6 +204,9 @@ TEST_CASE("an update takes a longer table of covariates, though its path is not 
   project.run("--out out");
   project.succeeds("plait update out --data longer.csv --covariates caf*/drift.csv --steps 0");
   CHECK(has_text(project.read("out/job.json"), "caf%E9/drift.csv"));
+  project.succeeds(
+      "echo 111,0 >> longer.csv && echo 111,2 | cat caf*/drift.csv - > out/caf\xE9.csv && "
+      "plait update out --data longer.csv --covariates out/caf*.csv --steps 0 && plait resume out");
 }
 
 TEST_CASE("compare ranks runs by their evidence, and refuses other data and improper priors") {
