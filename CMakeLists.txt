@@ -29,6 +29,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # Designated initialisers leave fields out on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers $<$<BOOL:${PLAIT_WERROR}>:-Werror>)
+# It warns of any function that takes a temporary and returns a reference.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  add_compile_options(-Wno-dangling-reference)
+endif()
 
 # The layout under the prefix is fixed, so that each part finds the others wherever it is moved.
 set(CMAKE_INSTALL_BINDIR bin)

@@ -36,10 +36,10 @@ inline void reduce(Parsing& parsing, bool matched, Kind kind, Span text, std::si
 template <Kind kind, class... Rules>
 struct Keep {
   static bool run(Input& input, Parsing& parsing) {
-    const char* const start = input.data();
+    const Span start = input;
     const std::size_t first = parsing.trees.size();
     const bool matched = Seq<Rules...>::run(input, parsing);
-    reduce(parsing, matched, kind, {start, input.data()}, first);
+    reduce(parsing, matched, kind, start.substr(0, start.size() - input.size()), first);
     return matched;
   }
 };
