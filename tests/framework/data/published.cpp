@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 // Files in the forms in which offices, exchanges and other programs publish them.
 #include "framework/support/text.hpp"
