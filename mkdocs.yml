@@ -23,6 +23,7 @@ validation:
 nav:
   - Home: index.md
   - Getting started:
+      - install.md
       - tutorial.md
       - python.md
       - r.md
