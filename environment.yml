@@ -23,7 +23,7 @@ dependencies:
   - pugixml
   # To test.
   - doctest
-  - openmpi
+  - openmpi=4  # Version 5 refuses the options that keep the tests' ranks on the loopback device.
   - python
   - r-base
   - r-jsonlite
