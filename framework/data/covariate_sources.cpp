@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "framework/data/roles.hpp"
+#include "framework/data/model_names.hpp"
 #include "framework/data/units.hpp"
 #include "plait/toolkit/text/words.hpp"
 
@@ -94,7 +94,8 @@ void join_for_series(Series::Content& series, const Tables& tables, const Series
       curves.push_back(part->curve(k));
     files.resize(curves.size(), part->source().file);
   }
-  DataOptions whole = {.columns = given};
+  DataOptions whole;
+  whole.columns = given;
   put_in_model_order(whole.columns, series.source.model_covariates);
   std::vector<Curve> ordered;
   CovariateGrid::OfRows of_rows;
@@ -156,7 +157,9 @@ void join_covariates(Series::Content& content, const fs::path& later) {
   if (content.tables.empty()) content.tables = read_covariate_tables(source);
   Series::Content file;
   if (!later.empty()) {
-    DataOptions like = {.file = later, .time = source.time, .time_parts = source.time_parts};
+    DataOptions like = {.file = later};
+    like.time = source.time;
+    like.time_parts = source.time_parts;
     like.dates = source.dates.starts_with("year") ? source.dates : "";
     like.weeks = source.weeks;
     like.zone = source.zone;

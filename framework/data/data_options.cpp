@@ -193,16 +193,6 @@ std::vector<std::shared_ptr<const DataOptions>> DataOptions::covariate_files() c
   return files;
 }
 
-double time_on_scale(GivenTime given, bool dates, const char* location) {
-  if (given.is_date == dates) return given.time;
-  fail_at(location, dates ? R"(the data's times are dates, so give a date, such as "2024-01-31".)"
-                          : "the data's times are numbers, so give a number.");
-}
-
-std::string time_text(double time, bool is_date) {
-  return is_date ? iso_date(time) : fmt::format("{}", time);
-}
-
 void rethrow_for_covariate_file(const std::exception& error, const Readers& readers) {
   std::string message = error.what();
   for (const std::string& key : data_keys({"interpolation"}, readers.formats(true))) {

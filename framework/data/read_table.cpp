@@ -5,69 +5,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
-#include <ranges>
 #include <set>
 
+#include "framework/data/model_names.hpp"
 #include "framework/data/units.hpp"
 #include "plait/toolkit/text/cells.hpp"
+#include "plait/toolkit/text/chosen_rows.hpp"
+#include "plait/toolkit/text/dates.hpp"
+#include "plait/toolkit/text/table_notes.hpp"
+#include "plait/toolkit/text/table_times.hpp"
 #include "plait/toolkit/text/words.hpp"
 
 namespace plait::host {
 namespace {
-
-/// A row of bare separators has no time, so it cannot be a row of missing values.
-void drop_empty_rows(TextTable& table) {
-  std::vector<std::size_t> kept;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    std::size_t column = 0;
-    while (column < table.header().size() && table.cell(row, column).empty()) ++column;
-    if (column < table.header().size()) kept.push_back(row);
-  }
-  table.keep_rows(kept);
-}
-
-/// Warns of each wanted cell that a row which is left out may be meant to match.
-void keep_matching_rows(TextTable& table, const DataOptions& options,
-                        std::vector<std::string>& warnings) {
-  for (const auto& [name, cells] : options.where) {
-    const std::size_t column = table.column(name, "data.where");
-    std::vector<std::size_t> kept;
-    std::vector<bool> found(cells.size());
-    std::vector<std::optional<double>> numbers(cells.size());
-    for (std::size_t k = 0; k < cells.size(); ++k) numbers[k] = parse_number(cells[k]);
-    std::map<std::string_view, std::size_t> first_rows;  // Of the other cells.
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      const std::string_view cell = table.cell(row, column);
-      bool keep = false;
-      for (std::size_t k = 0; k < cells.size(); ++k) {
-        if (cell == cells[k] || (numbers[k] && numbers[k] == parse_number(cell)))
-          keep = found[k] = true;
-      }
-      if (keep) kept.push_back(row);
-      if (!keep) first_rows.try_emplace(cell, row);
-    }
-    for (std::size_t k = 0; k < cells.size(); ++k) {
-      const std::string& wanted = cells[k];
-      if (!found[k]) {
-        const auto others = std::views::keys(first_rows);
-        fail_at(child_location("data.where", name),
-                fmt::format(R"(no row of {} has "{}".{})", table.name(), shorten(wanted),
-                            suggest(wanted, {others.begin(), others.end()})));
-      }
-      const auto alike =
-          std::ranges::find_if(first_rows, [plain = plain_label(wanted)](const auto& other) {
-            return plain_label(other.first) == plain;
-          });
-      if (numbers[k] || alike == first_rows.end()) continue;
-      warnings.push_back(fmt::format(
-          R"({}, line {}: "{}" is not spelt as "{}" is, so data.where leaves it out. If they are the same, spell them alike.)",
-          table.name(), table.line(alike->second), shorten(alike->first), shorten(wanted)));
-    }
-    table.keep_rows(kept);
-  }
-}
 
 /// The sorted words of the observed columns. Empty if they hold any number.
 std::vector<std::string> find_labels(const TextTable& table, const Roles& roles,
@@ -93,6 +44,14 @@ void check_transform_of_bound(const TextTable& table, std::size_t row, std::size
                   mixes_rows ? "transform" : "demean"));
 }
 
+void set_times(Series::Content& content, TableTimes read) {
+  content.times = std::move(read.times);
+  content.dates = read.dates;
+  content.period = read.period;
+  if (read.dates)
+    std::ranges::transform(content.times, std::back_inserter(content.time_labels), iso_date);
+}
+
 /// `data.to` where there is no time column. Rows are numbered once a difference has dropped one.
 void keep_numbered_rows(Series::Content& series) {
   double last = time_on_scale(*series.source.to, false, "data.to");
@@ -106,7 +65,8 @@ void keep_numbered_rows(Series::Content& series) {
 
 Series::Content read_table(TextTable table, Series::Content content) {
   DataOptions& options = content.source;
-  if (table.rows() > 0) keep_matching_rows(table, options, content.warnings);
+  Remarks remarks = {content.notes, content.warnings};
+  if (table.rows() > 0) keep_matching_rows(table, options, remarks.warnings);
   if (options.unit.empty() && !options.usual_unit.empty() && table.has_column(options.usual_unit))
     options.unit = options.usual_unit;
   if (table.layout().first_time_column && options.unit.empty()) {
@@ -114,17 +74,18 @@ Series::Content read_table(TextTable table, Series::Content content) {
   } else if (table.layout().first_time_column) {
     table.lengthen(table.column(options.unit, "data.unit"));
   }
+  look_for_model_names(table, options);
   const Roles roles = choose_columns(table, options);
   if (roles.time || roles.unit) drop_empty_rows(table);
   if (table.rows() == 0) throw InputError(table.name() + " has a header, but no rows.");
-  if (roles.unit) group_by_unit(table, *roles.unit, content.warnings);
+  if (roles.unit) group_by_unit(table, *roles.unit, remarks.warnings);
   std::vector<std::size_t> used = roles.observed;
   used.insert(used.end(), roles.covariates.begin(), roles.covariates.end());
   if (roles.time) used.push_back(*roles.time);
   const NumberReader numbers(table, used, options);
 
   content.columns = options.columns;
-  if (roles.time) read_times(table, roles, numbers, content);
+  if (roles.time) set_times(content, read_times(table, roles, numbers, options, remarks));
   if (options.model_takes_labels) content.labels = find_labels(table, roles, options);
   const std::vector<std::string>& labels = content.labels;
   const auto covariate = [&](std::size_t row, std::size_t column) {
@@ -158,7 +119,11 @@ Series::Content read_table(TextTable table, Series::Content content) {
   if (std::ranges::count(content.censoring, Censoring::none) == std::ssize(content.censoring))
     content.censoring.clear();
   content.numeric = labels.empty();
-  add_notes(table, roles, content);
+  add_notes(table, roles, options,
+            {content.observations, content.censoring, content.covariates, content.numeric},
+            remarks);
+  content.notes = remarks.notes;
+  content.warnings = remarks.warnings;
   if (!roles.time) content.times.resize(table.rows());
   if (roles.unit) split_into_units(table, *roles.unit, content);
   for_each_series(content, [&](Series::Content& series) {

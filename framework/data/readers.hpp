@@ -5,6 +5,7 @@
 
 #include "framework/registry/registry.hpp"
 #include "plait/abi/reader.hpp"
+#include "plait/toolkit/text/table_options.hpp"
 
 namespace plait::host {
 
@@ -15,10 +16,6 @@ struct Format {
   std::vector<std::string> names, endings, starts;
   bool guesses = false;
   bool recorded = true;
-};
-
-struct Remarks {
-  std::vector<std::string> notes, warnings;
 };
 
 struct Readers {

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "framework/data/roles.hpp"
+#include "framework/data/model_names.hpp"
 #include "framework/data/units.hpp"
 #include "framework/registry/manifest.hpp"
 #include "framework/support/limits.hpp"

@@ -11,7 +11,9 @@ namespace {
 /// Options for a file whose times, and any units, are given as for the covariates of `data`.
 DataOptions covariates_laid_out_as(const DataOptions& data, const fs::path& file) {
   const DataOptions& like = data.covariate_file ? *data.covariate_file : data;
-  DataOptions options = {.file = file, .time = like.time, .time_parts = like.time_parts};
+  DataOptions options = {.file = file};
+  options.time = like.time;
+  options.time_parts = like.time_parts;
   options.readers = like.readers;
   options.usual_unit = like.unit.empty() ? data.unit : like.unit;
   options.dates = like.dates.starts_with("year") ? like.dates : "";

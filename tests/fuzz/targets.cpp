@@ -22,7 +22,9 @@ using namespace host;
 /// So that no job makes a fuzzer open a file.
 std::unique_ptr<Series> small_series(bool panel = false) {
   if (!panel) return std::make_unique<Series>(parse_series("y\n0.4\n-1.2\n0.1\n", {}));
-  return std::make_unique<Series>(parse_series("site,y\na,0.4\na,-1.2\nb,0.1\n", {.unit = "site"}));
+  DataOptions options;
+  options.unit = "site";
+  return std::make_unique<Series>(parse_series("site,y\na,0.4\na,-1.2\nb,0.1\n", options));
 }
 
 void read_job(const std::string& input, const Registry& registry) {

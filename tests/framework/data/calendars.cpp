@@ -21,7 +21,7 @@ std::string following(const std::string& times) {
     CHECK(calendar.steps_between(content.times.back(), time) ==
           doctest::Approx(static_cast<double>(step))
               .epsilon(content.dates && time - content.times.back() < 1e-9 ? 0.2 : 1e-6));
-    next.push_back(host::time_text(time, content.dates));
+    next.push_back(time_text(time, content.dates));
   }
   return join(next, " ");
 }

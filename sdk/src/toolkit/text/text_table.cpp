@@ -41,6 +41,13 @@ std::vector<std::string> series_names(const TextTable& table, std::size_t leadin
 
 }  // namespace
 
+std::string_view first_cell(const TextTable& table, std::size_t column) {
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (!is_missing(table.cell(row, column))) return table.cell(row, column);
+  }
+  return {};
+}
+
 std::string plain_label(std::string_view label) {
   // The letters under the accents of U+00C0 to U+017F, or a dash.
   constexpr std::string_view bare =
@@ -68,6 +75,17 @@ TextTable::TextTable(std::string_view text, std::string name, const LayoutOption
       all_cells(0, [](std::string_view first) { return !is_value(first); })) {
     read_rows(text, true);
   }
+}
+
+TextTable::TextTable(const TextTable& like, std::vector<std::string> header,
+                     const std::vector<Record>& rows)
+    : name_(like.name_),
+      layout_(like.layout_),
+      remainder_(like.remainder_),
+      commented_rows_(like.commented_rows_) {
+  layout_.first_time_column.reset();
+  start_again(std::move(header));
+  for (const Record& row : rows) add_row(row);
 }
 
 /// With `numbered_rows`, a first cell such as #3 is a name and starts no comment.

@@ -15,6 +15,10 @@ class TextTable {
   TextTable(std::string_view text, std::string name, const LayoutOptions& options,
             bool decimal_comma = false);
 
+  /// A table of cells that a program has arranged. `like` gives it its name and its remarks.
+  TextTable(const TextTable& like, std::vector<std::string> header,
+            const std::vector<Record>& rows);
+
   /// A column that the file does not name is called V1, V2, ... by its place.
   const std::vector<std::string>& header() const { return header_; }
   bool is_named(std::size_t column) const { return named_[column]; }
@@ -85,6 +89,9 @@ class TextTable {
   Remainder remainder_;
   std::size_t commented_rows_ = 0;
 };
+
+/// The first cell of the column that is not missing, or an empty one.
+std::string_view first_cell(const TextTable& table, std::size_t column);
 
 /// `plain_name` without accents, which one system writes in a letter and another after it.
 std::string plain_label(std::string_view label);

@@ -1,22 +1,22 @@
-// The times of a table's rows.
-#include <fmt/format.h>
+#include "plait/toolkit/text/table_times.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "framework/data/read_table.hpp"
 #include "plait/toolkit/text/cells.hpp"
+#include "plait/toolkit/text/date_columns.hpp"
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "wording.hpp"
 
-namespace plait::host {
+namespace plait {
 namespace {
 
 /// The rows within the job's span of time, with each unit's sorted if it asks for that.
 std::vector<std::size_t> rows_in_span(const TextTable& table, const Roles& roles,
                                       const std::vector<double>& times, bool dates,
-                                      const DataOptions& options) {
+                                      const TableOptions& options) {
   const double from = options.from ? time_on_scale(*options.from, dates, "data.from") : -infinity;
   const double to = options.to ? time_on_scale(*options.to, dates, "data.to") : infinity;
   std::vector<std::size_t> rows;
@@ -26,8 +26,8 @@ std::vector<std::size_t> rows_in_span(const TextTable& table, const Roles& roles
   if (rows.empty()) {
     const auto [first, last] = std::minmax_element(times.begin(), times.end());
     fail_at(options.from ? "data.from" : "data.to",
-            fmt::format("this leaves no rows. Those of {} go from {} to {}.", options.name(),
-                        time_text(*first, dates), time_text(*last, dates)));
+            worded("this leaves no rows. Those of {} go from {} to {}.", table.name(),
+                   time_text(*first, dates), time_text(*last, dates)));
   }
   for (auto first = rows.begin(); options.sort && first != rows.end();) {
     const auto end = std::find_if(first, rows.end(), [&](std::size_t row) {
@@ -42,7 +42,7 @@ std::vector<std::size_t> rows_in_span(const TextTable& table, const Roles& roles
 }
 
 /// The end of a piece of advice. A table of covariates cannot do without its times.
-std::string or_without_time(const DataOptions& options) {
+std::string or_without_time(const TableOptions& options) {
   return options.interpolation.empty() ? ", or set data.time to null to take the rows as they come."
                                        : ".";
 }
@@ -69,15 +69,16 @@ void refuse_several_series(const TextTable& table, const Roles& roles,
     best = column;
   }
   if (fewest.empty()) return;
-  throw InputError(fmt::format(
-      R"({0} holds {1} series, which column "{2}" tells apart: {3}. Choose one with data.where, as in {{"{2}": "{4}"}}, or fit them all as a panel by setting data.unit to "{2}".{5})",
+  throw InputError(worded(
+      R"({} holds {} series, which column "{}" tells apart: {}. Choose one with data.where, as in {"{}": "{}"}, or fit them all as a panel by setting data.unit to "{}".{})",
       table.name(), fewest.size(), shorten(table.header()[best]),
-      shorten(join({fewest.begin(), fewest.end()})), shorten(*fewest.begin()),
+      shorten(join({fewest.begin(), fewest.end()})), shorten(table.header()[best]),
+      shorten(*fewest.begin()), shorten(table.header()[best]),
       may_repeat ? " If they all measure one state, set data.replicates to true." : ""));
 }
 
 /// Empty if rows may share a time, and otherwise what to do about two that do.
-std::string advice_on_repeats(const DataOptions& options) {
+std::string advice_on_repeats(const TableOptions& options) {
   if (!options.interpolation.empty() || options.replicates == false) return "Remove one";
   if (!options.accepts("replicates"))
     return "For replicates, write the model as equations. Or remove one";
@@ -85,9 +86,8 @@ std::string advice_on_repeats(const DataOptions& options) {
   return "Replicates cannot be differenced. Remove one";
 }
 
-void check_order(const TextTable& table, const Roles& roles, Series::Content& content) {
-  const std::vector<double>& times = content.times;
-  const DataOptions& options = content.source;
+void check_order(const TextTable& table, const Roles& roles, const std::vector<double>& times,
+                 const TableOptions& options, Remarks& remarks) {
   const std::string advice = advice_on_repeats(options);
   std::size_t repeats = 0;
   std::size_t copies = 0;
@@ -108,15 +108,14 @@ void check_order(const TextTable& table, const Roles& roles, Series::Content& co
       continue;
     }
     table.fail(row, *roles.time,
-               fmt::format("is {} the time on line {}. {}{}",
-                           repeated ? "the same as" : "earlier than", table.line(row - 1),
-                           repeated ? advice : "Set data.sort to true", or_without_time(options)));
+               worded("is {} the time on line {}. {}{}", repeated ? "the same as" : "earlier than",
+                      table.line(row - 1), repeated ? advice : "Set data.sort to true",
+                      or_without_time(options)));
   }
   if (repeats == 0) return;
-  content.notes.push_back(
-      fmt::format("{} replicate{} of the row before", repeats, repeats > 1 ? "s" : ""));
+  remarks.notes.push_back(so_many(repeats, "replicate") + " of the row before");
   if (copies < repeats || options.replicates) return;
-  content.warnings.emplace_back(
+  remarks.warnings.emplace_back(
       "Each row that repeats a time repeats its values too, and counts as a further measurement. "
       "Remove it if it is a copy, or else set data.replicates to true.");
 }
@@ -138,8 +137,7 @@ bool keeps_local_hour(const std::vector<double>& times, const std::vector<double
 }
 
 void apply_zone(TextTable& table, std::size_t column, std::vector<double>& times,
-                Series::Content& content) {
-  DataOptions& options = content.source;
+                TableOptions& options, Remarks& remarks) {
   std::vector<double> zones(times.size());
   for (std::size_t row = 0; row < zones.size(); ++row)
     zones[row] = zone_of(table.cell(row, column));
@@ -147,7 +145,7 @@ void apply_zone(TextTable& table, std::size_t column, std::vector<double>& times
   if (options.zone.empty() && !options.recorded && !is_table && keeps_local_hour(times, zones))
     options.zone = "local";
   if (options.zone != "local") return;
-  content.notes.emplace_back("times by the local clock (data.zone)");
+  remarks.notes.emplace_back("times by the local clock (data.zone)");
   const auto make_local = [](GivenTime& given) {
     given = {local_time(given.time, given.zone), given.is_date};
   };
@@ -169,7 +167,7 @@ void apply_zone(TextTable& table, std::size_t column, std::vector<double>& times
   times = local;
 }
 
-CalendarUnit period_of(const TextTable& table, const Roles& roles, const DataOptions& options) {
+CalendarUnit period_of(const TextTable& table, const Roles& roles, const TableOptions& options) {
   const std::string part = roles.time_parts.empty()
                                ? options.dates.substr(options.dates.rfind('-') + 1)
                                : date_part(table.header()[roles.time_parts.back()]);
@@ -181,38 +179,39 @@ CalendarUnit period_of(const TextTable& table, const Roles& roles, const DataOpt
 }
 
 /// A panel has the most of any unit.
-void find_rounding(const TextTable& table, const Roles& roles, Series::Content& content) {
-  DataOptions& options = content.source;
+void find_rounding(const TextTable& table, const Roles& roles, const TableTimes& read,
+                   TableOptions& options, Remarks& remarks) {
   if (!options.accepts("rounded-times")) return;
-  const auto rounding_of = content.dates ? rounding_of_days : rounding_of_years;
+  const auto rounding_of = read.dates ? rounding_of_days : rounding_of_years;
   double most = 0;
   for (std::size_t first = 0, end = 0; first < table.rows(); first = end) {
     while (end < table.rows() && roles.unit_of(table, end) == roles.unit_of(table, first)) ++end;
-    most = std::max(most, rounding_of({&content.times[first], end - first}));
+    most = std::max(most, rounding_of({&read.times[first], end - first}));
   }
   if (!options.rounding && !options.recorded && options.zone.empty() && most > 0)
     options.rounding = most;
   if (options.rounding > 0)
-    content.notes.push_back(fmt::format("times good to {:g} (data.rounding)", *options.rounding));
+    remarks.notes.push_back(
+        worded("times good to {} (data.rounding)", in_digits(*options.rounding, 6)));
 }
 
 }  // namespace
 
-void read_times(TextTable& table, const Roles& roles, const NumberReader& numbers,
-                Series::Content& content) {
-  DataOptions& options = content.source;
+TableTimes read_times(TextTable& table, const Roles& roles, const NumberReader& numbers,
+                      TableOptions& options, Remarks& remarks) {
+  TableTimes read;
   const std::size_t column = *roles.time;
   std::vector<double> times = read_dates(table, roles, options);
-  content.dates = !times.empty();
-  if (content.dates) {
-    apply_zone(table, column, times, content);
-    content.period = period_of(table, roles, options);
+  read.dates = !times.empty();
+  if (read.dates) {
+    apply_zone(table, column, times, options, remarks);
+    read.period = period_of(table, roles, options);
   }
-  if (options.periods == "end" && content.period != CalendarUnit::none) {
-    for (double& time : times) time = add_units(time, content.period, 1);
-    content.notes.push_back(
-        fmt::format("each row covers its {}, and has the time at which that ends (data.periods)",
-                    name_of(content.period)));
+  if (options.periods == "end" && read.period != CalendarUnit::none) {
+    for (double& time : times) time = add_units(time, read.period, 1);
+    remarks.notes.push_back(
+        worded("each row covers its {}, and has the time at which that ends (data.periods)",
+               name_of(read.period)));
   }
   for (std::size_t row = times.size(); row < table.rows(); ++row) {
     if (row == 0 && is_word(table.cell(row, column))) {
@@ -221,14 +220,12 @@ void read_times(TextTable& table, const Roles& roles, const NumberReader& number
     }
     times.push_back(numbers.number(row, column));
   }
-  const std::vector<std::size_t> rows = rows_in_span(table, roles, times, content.dates, options);
+  const std::vector<std::size_t> rows = rows_in_span(table, roles, times, read.dates, options);
   table.keep_rows(rows);
-  for (const std::size_t row : rows) {
-    content.times.push_back(times[row]);
-    if (content.dates) content.time_labels.push_back(iso_date(times[row]));
-  }
-  check_order(table, roles, content);
-  find_rounding(table, roles, content);
+  for (const std::size_t row : rows) read.times.push_back(times[row]);
+  check_order(table, roles, read.times, options, remarks);
+  find_rounding(table, roles, read, options, remarks);
+  return read;
 }
 
-}  // namespace plait::host
+}  // namespace plait

@@ -1,18 +1,17 @@
-#include "framework/data/roles.hpp"
-
-#include <fmt/format.h>
+#include "plait/toolkit/text/roles.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <utility>
 
-#include "framework/data/read_table.hpp"
 #include "plait/toolkit/text/cells.hpp"
+#include "plait/toolkit/text/date_columns.hpp"
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "wording.hpp"
 
-namespace plait::host {
+namespace plait {
 namespace {
 
 /// Whether a column holds whole numbers that rise by 1 from row to row.
@@ -81,67 +80,17 @@ std::vector<std::string> find_time_parts(const TextTable& table, const Roles& ro
   return {};
 }
 
-/// A table that has none of the names of a model's observations is read as for any other model.
-/// Covariates are never guessed.
-void look_for_model_names(const TextTable& table, DataOptions& options) {
-  const std::vector<std::string>& observations = options.model_observations;
-  const bool named = !options.interpolation.empty() ||
-                     std::any_of(observations.begin(), observations.end(),
-                                 [&](const std::string& name) { return table.has_column(name); });
-  if (options.columns.empty() && named) {
-    options.columns = observations;
-    // What one table of covariates lacks may be elsewhere.
-    const auto is_absent = [&](const std::string& name) { return !table.has_column(name); };
-    if (!options.interpolation.empty() && options.may_lack_observations &&
-        !std::ranges::all_of(observations, is_absent))
-      std::erase_if(options.columns, is_absent);
-  }
-  for (const std::string& name : options.covariates) {
-    if (!options.covariate_file || table.has_column(name)) continue;
-    fail_at(
-        "data.covariates",
-        fmt::format(R"(neither {} nor {} has a column "{}". Add it, or list a table that has it.)",
-                    options.covariate_file->name(), table.name(), shorten(name)));
-  }
-  if (options.covariates.empty() && !options.covariate_file) {
-    options.covariates = options.model_covariates;
-  }
-  put_in_model_order(options.columns, observations);
-  put_in_model_order(options.covariates, options.model_covariates);
-}
-
-void require_time(const TextTable& table, const DataOptions& options) {
+void require_time(const TextTable& table, const TableOptions& options) {
   const bool has_grid = !options.interpolation.empty() && options.unit.empty();
   if (!has_grid && !options.from) return;
-  fail_at("data.time", fmt::format("{} needs a time column. Name one of {}.",
-                                   options.interpolation.empty() ? "data.from" : table.name(),
-                                   shorten(join(table.header()))));
+  fail_at("data.time", worded("{} needs a time column. Name one of {}.",
+                              options.interpolation.empty() ? "data.from" : table.name(),
+                              shorten(join(table.header()))));
 }
 
 }  // namespace
 
-void put_in_model_order(std::vector<std::string>& columns, const std::vector<std::string>& model) {
-  if (columns.size() != model.size()) return;
-  std::vector<std::string> ordered(model.size());
-  for (const bool exact : {true, false}) {
-    for (std::size_t k = 0; k < model.size(); ++k) {
-      const auto found = std::find_if(columns.begin(), columns.end(), [&](const std::string& name) {
-        return exact ? name == model[k] : plain_name(name) == plain_name(model[k]);
-      });
-      if (!ordered[k].empty() || found == columns.end()) continue;
-      ordered[k] = *found;
-      columns.erase(found);
-    }
-  }
-  auto next = columns.begin();
-  for (std::string& name : ordered) {
-    if (name.empty() && next != columns.end()) name = *next++;
-  }
-  columns = ordered;
-}
-
-Roles choose_columns(const TextTable& table, DataOptions& options) {
-  look_for_model_names(table, options);
+Roles choose_columns(const TextTable& table, TableOptions& options) {
   Roles roles;
   std::vector<bool> taken(table.header().size());
   const auto take = [&](const std::string& name, const char* location) {
@@ -162,6 +111,7 @@ Roles choose_columns(const TextTable& table, DataOptions& options) {
     }
     roles.unit = take(options.unit, "data.unit");
   }
+  for (const auto& name : options.groups) take(name, "data");
   for (const auto& [name, cell] : options.where) {
     if (!table.layout().first_time_column) take(name, "data.where");
   }
@@ -189,4 +139,4 @@ Roles choose_columns(const TextTable& table, DataOptions& options) {
   return roles;
 }
 
-}  // namespace plait::host
+}  // namespace plait

@@ -1,13 +1,12 @@
-// What whole columns of a table mean. One cell can settle how to read the others.
-#include <fmt/format.h>
+#include "plait/toolkit/text/number_reader.hpp"
 
 #include <algorithm>
 
-#include "framework/data/read_table.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "wording.hpp"
 
-namespace plait::host {
+namespace plait {
 namespace {
 
 bool may_be_of_unit(char byte) { return byte == '$' || byte == '%' || (byte & 0x80) != 0; }
@@ -31,7 +30,7 @@ std::pair<std::string, std::string_view> without_unit(std::string_view cell) {
 }  // namespace
 
 NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t>& columns,
-                           const DataOptions& options)
+                           const TableOptions& options)
     : table_(table), units_(table.header().size()) {
   // A label, or a code for a missing value, is no bound.
   const auto bare = [&](std::size_t row, std::size_t column) {
@@ -76,9 +75,8 @@ NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t
   const std::string cell = bare(doubtful->first, doubtful->second).first;
   table.fail(
       doubtful->first, doubtful->second,
-      fmt::format(
-          R"(could be {} or {}. Set data.decimal to "." for the first, or "," for the second.)",
-          *parse_decimal(cell, '.'), *parse_decimal(cell, ',')));
+      worded(R"(could be {} or {}. Set data.decimal to "." for the first, or "," for the second.)",
+             *parse_decimal(cell, '.'), *parse_decimal(cell, ',')));
 }
 
 double NumberReader::number(std::size_t row, std::size_t column) const {
@@ -101,13 +99,13 @@ double NumberReader::number(std::size_t row, std::size_t column, Censoring& cens
       return *value;
     table_.fail(
         row, column,
-        fmt::format("lacks the sign {} of other cells. Use one unit throughout.", units_[column]));
+        worded("lacks the sign {} of other cells. Use one unit throughout.", units_[column]));
   }
   if (is_number(cell)) {
     table_.fail(row, column,
-                fmt::format(R"(does not have the decimal mark "{}" of the other cells or of )"
-                            "data.decimal. Use one mark throughout.",
-                            mark_));
+                worded(R"(does not have the decimal mark "{}" of the other cells or of )"
+                       "data.decimal. Use one mark throughout.",
+                       mark_));
   }
   if (censoring != Censoring::none && !text.ends_with('>'))
     table_.fail(row, column, "looks censored, but has no number. Give its bound, as in <0.5.");
@@ -125,11 +123,4 @@ double NumberReader::number(std::size_t row, std::size_t column, Censoring& cens
                     "not a row of data, set data.skip or data.header.");
 }
 
-std::string_view first_cell(const TextTable& table, std::size_t column) {
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (!is_missing(table.cell(row, column))) return table.cell(row, column);
-  }
-  return {};
-}
-
-}  // namespace plait::host
+}  // namespace plait

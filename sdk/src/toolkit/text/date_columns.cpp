@@ -1,16 +1,15 @@
-// Dates in one column of a table, or in several.
-#include <fmt/format.h>
+#include "plait/toolkit/text/date_columns.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
 
-#include "framework/data/read_table.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "wording.hpp"
 
-namespace plait::host {
+namespace plait {
 namespace {
 
 using DayOfRow = std::function<std::optional<double>(std::size_t row, WeekRule weeks)>;
@@ -53,7 +52,7 @@ std::string compact_form(const TextTable& table, std::size_t column, bool record
   return "";
 }
 
-DateOrder date_order(const TextTable& table, std::size_t column, const DataOptions& options) {
+DateOrder date_order(const TextTable& table, std::size_t column, const TableOptions& options) {
   if (!options.dates.empty()) {
     return options.dates == "day-first" ? DateOrder::day_first : DateOrder::month_first;
   }
@@ -62,8 +61,7 @@ DateOrder date_order(const TextTable& table, std::size_t column, const DataOptio
     return is_date("20" + std::string(cell));
   };
   if (has_short_year(table.cell(0, column)) && table.all_cells(column, may_start_with_year)) {
-    table.fail(0, column,
-               fmt::format("has a year of two digits, which must come last. {}", advice));
+    table.fail(0, column, worded("has a year of two digits, which must come last. {}", advice));
   }
   std::optional<std::size_t> doubtful;
   for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -75,7 +73,7 @@ DateOrder date_order(const TextTable& table, std::size_t column, const DataOptio
     if (!doubtful) doubtful = row;
   }
   if (doubtful) {
-    table.fail(*doubtful, column, fmt::format("could have the day or the month first. {}", advice));
+    table.fail(*doubtful, column, worded("could have the day or the month first. {}", advice));
   }
   return DateOrder::day_first;
 }
@@ -97,9 +95,8 @@ DayOfRow dates_in_parts(const TextTable& table, const std::vector<std::size_t>& 
     if (form == "year day") return day_of_year(year, whole_number(second));
     if (form == "year week") return week_start(year, whole_number(second), weeks);
     const char* const mark = form == "year quarter" && whole_number(second) >= 0 ? "Q" : "";
-    const std::string day =
-        columns.size() > 2 ? fmt::format("-{}", table.cell(row, columns[2])) : "";
-    return parse_date(fmt::format("{}-{}{}{}", year, mark, second, day), DateOrder::day_first);
+    const std::string day = columns.size() > 2 ? worded("-{}", table.cell(row, columns[2])) : "";
+    return parse_date(worded("{}-{}{}{}", year, mark, second, day), DateOrder::day_first);
   };
 }
 
@@ -137,7 +134,7 @@ std::string date_part(const std::string& title) {
   return "";
 }
 
-std::vector<double> read_dates(const TextTable& table, const Roles& roles, DataOptions& options) {
+std::vector<double> read_dates(const TextTable& table, const Roles& roles, TableOptions& options) {
   const std::size_t column = *roles.time;
   const std::string form = options.dates.starts_with("year")
                                ? options.dates
@@ -166,12 +163,12 @@ std::vector<double> read_dates(const TextTable& table, const Roles& roles, DataO
         day_of(row, options.weeks == "mmwr" ? WeekRule::mmwr : WeekRule::iso);
     if (!day) {
       table.fail(row, roles.time_parts.empty() ? column : roles.time_parts.back(),
-                 fmt::format("is not a date like the others. Correct it, or remove the row{}.",
-                             options.weeks.empty() ? "" : ", or set data.weeks"));
+                 worded("is not a date like the others. Correct it, or remove the row{}.",
+                        options.weeks.empty() ? "" : ", or set data.weeks"));
     }
     days[row] = *day;
   }
   return days;
 }
 
-}  // namespace plait::host
+}  // namespace plait
