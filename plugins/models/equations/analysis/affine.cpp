@@ -7,6 +7,9 @@
 namespace plait::equations {
 namespace {
 
+/// In visits to a node that is there already.
+constexpr std::size_t cost_of_node = 10;
+
 /// Why a statement's value is not affine. `bent` are those of its parts that are not, operands
 /// first.
 const char* cause_of_bend(const Terms& bent) {
@@ -24,7 +27,8 @@ const char* cause_of_bend(const Terms& bent) {
 }
 
 /// A draw or a system is the deepest cause, so it is named wherever it stands.
-void refuse_tile_operations(const Function& simulator, const Terms& live) {
+void refuse_tile_operations(const Function& simulator) {
+  const Terms live = parts_reading(input::tile_operation, simulator.outputs);
   const auto found = std::ranges::find_if(live, [](Term term) {
     return term.is(Op::draw) || term.is(Op::truncated_draw) || term.is(Op::result);
   });
@@ -45,11 +49,31 @@ void refuse_tile_operations(const Function& simulator, const Terms& live) {
                                          : "a flow is not a normal draw");
 }
 
-[[noreturn]] void blame_bend(const Function& simulator, const Terms& live, AffineForms& forms) {
-  const TermSet is_live(live.begin(), live.end());
-  const auto is_bent = [&](Term term) {
-    return is_live.contains(term) && forms.of(term) == nullptr;
-  };
+/// Whether it is affine, if its operands are.
+bool keeps_affine(Term term) {
+  if (!term.reads(input::particle)) return true;
+  if (term.reads(input::tile_operation | input::running)) return false;
+  const auto is_fixed = [&](std::size_t operand) { return !term[operand].reads(input::particle); };
+  switch (term->op) {
+    case Op::add:
+    case Op::subtract:
+      return true;
+    case Op::select:
+      return is_fixed(0);
+    case Op::multiply:
+      return is_fixed(0) || is_fixed(1);
+    case Op::divide:
+      return is_fixed(1);
+    default:
+      return is_leaf(term->op);
+  }
+}
+
+[[noreturn]] void blame_bend(const Function& simulator, const Terms& live) {
+  TermArray<bool> bent;
+  const auto is_bent = [&](Term term) { return bent.of(term); };
+  for (const Term term : live)
+    bent[term] = !keeps_affine(term) || std::ranges::any_of(term->operands, is_bent);
   const Statement* const statement = simulator.first_giving(is_bent);
   Terms parts = statement == nullptr ? live : reachable(statement->values);
   std::erase_if(parts, std::not_fn(is_bent));
@@ -62,7 +86,13 @@ const AffineForm* AffineForms::of(Term term) {
   const auto is_end = [&](Term part) {
     return forms_.contains(part) || !part.reads(input::particle);
   };
-  for (const Term part : reachable({term}, is_end)) {
+  const Terms parts = reachable({term}, is_end);
+  for (const Term part : parts) {
+    readers_[part] = forms_.contains(part) ? 1 : 0;
+    if (is_end(part)) continue;
+    for (const Term operand : part->operands) ++readers_[operand];
+  }
+  for (const Term part : parts) {
     if (!forms_.contains(part)) forms_.emplace(part, derive(part));
   }
   const std::optional<AffineForm>& form = forms_.at(term);
@@ -71,28 +101,43 @@ const AffineForm* AffineForms::of(Term term) {
 
 std::optional<AffineForm> AffineForms::derive(Term term) {
   if (!term.reads(input::particle)) return AffineForm{term, {}};
-  if (term.reads(input::tile_operation | input::running)) return {};
+  if (!keeps_affine(term)) return {};
   if (is_leaf(term->op)) return AffineForm{constant(term, 0), {{term, constant(term, 1)}}};
   if (!std::ranges::all_of(term->operands, [&](Term part) { return forms_.at(part).has_value(); }))
     return {};
   const auto form = [&](std::size_t operand) -> const AffineForm& {
     return *forms_.at(term[operand]);
   };
-  const auto is_fixed = [&](std::size_t operand) { return !term[operand].reads(input::particle); };
   const Op op = term->op;
-  if (op == Op::add || op == Op::subtract) {
-    return merged(form(0), form(1), [&](Term a, Term b) { return apply(op, {a, b}); });
-  }
-  if (op == Op::select && is_fixed(0)) {
+  if (op == Op::add || op == Op::subtract) return summed(term);
+  if (op == Op::select)
     return merged(form(1), form(2), [&](Term a, Term b) { return select(term[0], a, b); });
-  }
-  if ((op == Op::multiply || op == Op::divide) && is_fixed(1)) {
+  if (term[0].reads(input::particle))
     return merged(form(0), form(1), [&](Term a, Term) { return apply(op, {a, term[1]}); });
+  return merged(form(0), form(1), [&](Term, Term b) { return term[0] * b; });
+}
+
+/// A partial sum that nothing else reads hands its form on, so a sum of n terms takes n steps.
+AffineForm AffineForms::summed(Term term) {
+  const auto join = [&](Term a, Term b) { return apply(term->op, {a, b}); };
+  const auto size = [&](Term part) { return forms_.at(part)->slopes.size(); };
+  const std::size_t side = term.is(Op::add) && size(term[1]) > size(term[0]) ? 1 : 0;
+  const AffineForm& added = *forms_.at(term[1 - side]);
+  if (readers_[term[side]] != 1 || 4 * added.slopes.size() >= size(term[side]))
+    return merged(*forms_.at(term[side]), added, join);
+  AffineForm sum = std::move(*forms_.extract(term[side]).mapped());
+  const Term zero = constant(term, 0);
+  const std::size_t size_before = term->graph->size();
+  sum.offset = join(sum.offset, added.offset);
+  for (const auto& [leaf, coefficient] : added.slopes) {
+    auto place = std::ranges::lower_bound(sum.slopes, leaf->id, {},
+                                          [](const auto& slope) { return slope.leaf->id; });
+    if (place == sum.slopes.end() || place->leaf != leaf)
+      place = sum.slopes.insert(place, {leaf, zero});
+    place->coefficient = join(place->coefficient, coefficient);
   }
-  if (op == Op::multiply && is_fixed(0)) {
-    return merged(form(0), form(1), [&](Term, Term b) { return term[0] * b; });
-  }
-  return {};
+  effort_.spend(1 + added.slopes.size() + cost_of_node * (term->graph->size() - size_before));
+  return sum;
 }
 
 /// Joins the offsets, and the coefficients of each leaf. One that is absent counts as 0.
@@ -113,8 +158,7 @@ AffineForm AffineForms::merged(const AffineForm& a, const AffineForm& b,
         right != b.slopes.end() && right->leaf == leaf ? (right++)->coefficient : zero;
     form.slopes.push_back({leaf, join(of_left, of_right)});
   }
-  // A new node costs far more than a visit.
-  effort_.spend(10 * (zero->graph->size() - size_before));
+  effort_.spend(cost_of_node * (zero->graph->size() - size_before));
   return form;
 }
 
@@ -122,9 +166,9 @@ AffineLaw affine_law(const Function& simulator) {
   const auto floored = std::ranges::find(simulator.statements, true, &Statement::has_floor);
   if (floored != simulator.statements.end())
     throw Obstacle(floored->where, "with a floor its density is not normal");
+  refuse_tile_operations(simulator);
   const Terms live = reachable(simulator.outputs);
-  refuse_tile_operations(simulator, live);
-  AffineForms forms;
+  AffineForms forms(Effort(cost_of_node * live.size()));
   AffineLaw law;
   const auto add = [&](AffineLaw::Place place, Term entry) {
     if (entry.is(0.0)) return;
@@ -134,7 +178,7 @@ AffineLaw affine_law(const Function& simulator) {
   Effort effort;
   for (std::size_t row = 0; row < simulator.outputs.size(); ++row) {
     const AffineForm* const form = forms.of(simulator.outputs[row]);
-    if (form == nullptr) blame_bend(simulator, live, forms);
+    if (form == nullptr) blame_bend(simulator, live);
     effort.spend(form->slopes.size());
     add({AffineLaw::Part::offset, row, 0}, form->offset);
     for (const auto& [leaf, coefficient] : form->slopes) {

@@ -21,15 +21,20 @@ struct AffineForm {
 
 class AffineForms {
  public:
+  explicit AffineForms(Effort effort = {}) : effort_(effort) {}
+
   /// Null if the term is not affine. The form lives as long as this object.
   const AffineForm* of(Term term);
 
  private:
   std::optional<AffineForm> derive(Term term);
+  AffineForm summed(Term term);
   AffineForm merged(const AffineForm& a, const AffineForm& b,
                     const std::function<Term(Term, Term)>& join);
 
   TermMap<std::optional<AffineForm>> forms_;
+  /// How many readers each term has within one call of `of`, and one more if it was known before.
+  TermArray<std::uint32_t> readers_;
   Effort effort_;
 };
 

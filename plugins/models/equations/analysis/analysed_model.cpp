@@ -66,10 +66,12 @@ class Analyser {
   }
 
   void find_needs() {
-    const Absence of_lags([&](Term leaf) { return model_.is_lagged(leaf); },
-                          Absence::Reach::needed);
-    result_.initial.needs = needs_of(model_.initial, of_lags);
-    result_.transition.needs = needs_of(model_.transition, of_lags);
+    if (!model_.row_inputs.empty()) {
+      const Absence of_lags([&](Term leaf) { return model_.is_lagged(leaf); },
+                            Absence::Reach::needed);
+      result_.initial.needs = needs_of(model_.initial, of_lags);
+      result_.transition.needs = needs_of(model_.transition, of_lags);
+    }
     const auto reads_another = [](const Observation& observation) {
       return std::ranges::any_of(observation.draws, [](Term draw) {
         return draw->law == Law::custom || std::ranges::any_of(draw->operands, [](Term part) {
@@ -94,7 +96,7 @@ class Analyser {
     if (model_.step > 0)
       throw Obstacle(model_.step_text,
                      "the states between two rows would have to be integrated out");
-    const Terms parts = reachable(model_.transition.outputs);
+    const Terms parts = parts_reading(input::tile_operation, model_.transition.outputs);
     for (const Term part : parts) {
       if (!part.is(Op::result) || part[0].is(Op::ode)) continue;
       throw Obstacle(model_.transition, part, "flows have no density that can be computed");

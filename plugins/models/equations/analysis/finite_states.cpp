@@ -106,7 +106,7 @@ Terms emissions_of(Term density, const Terms& values, std::size_t dimension) {
     if (read[k % dimension] && values[k].reads(input::row)) return {};
   }
   Graph& graph = *density->graph;
-  const std::size_t largest = graph.size() + limits::operations;
+  const std::size_t largest = graph.size() + limits::added_operations;
   Effort effort;
   Specialiser specialised(graph, graph, effort);
   Terms emissions;

@@ -31,13 +31,17 @@ class Obstacle : public std::runtime_error {
 /// Bounds work that may grow faster than the model does.
 class Effort {
  public:
+  Effort() = default;
+  /// `allowance` is for work that is known to be in proportion to the model.
+  explicit Effort(std::size_t allowance) : most_(limits::analysis_effort + allowance) {}
+
   void spend(std::size_t work) {
     spent_ += work;
-    if (spent_ > limits::analysis_effort)
-      throw Obstacle({}, "the model is too large to examine for it");
+    if (spent_ > most_) throw Obstacle({}, "the model is too large to examine for it");
   }
 
  private:
+  std::size_t most_ = limits::analysis_effort;
   std::size_t spent_ = 0;
 };
 

@@ -27,7 +27,7 @@ class ModelSigns {
   explicit ModelSigns(const CheckedModel& model);
 
   /// For a term that the outputs of `initial` or `transition` depend on.
-  const Signs& of(Term term) const { return known_.at(term); }
+  const Signs& of(Term term) const { return known_.of(term); }
 
   /// What each state can be, on any row.
   const std::vector<Signs>& states() const { return states_; }
@@ -40,7 +40,7 @@ class ModelSigns {
 
   std::vector<Signs> parameters_;
   std::vector<Signs> states_;
-  TermMap<Signs> known_;
+  TermArray<Signs> known_;
 };
 
 }  // namespace plait::equations

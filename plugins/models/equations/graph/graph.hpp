@@ -115,18 +115,22 @@ class Graph {
   const System& system_of(Term term) const { return systems_[term->index]; }
 
   std::size_t size() const { return nodes_.size(); }
+  bool has_systems() const { return !systems_.empty(); }
 
   /// Once a model is loaded, threads share its graph. One that adds to it holds this meanwhile.
   std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
 
  private:
-  struct ByContent {
-    std::size_t operator()(const Node* node) const;
-    bool operator()(const Node* one, const Node* other) const;
+  /// A place in an open hash table of the nodes. It is vacant if its hash is 0.
+  struct Entry {
+    std::uint32_t hash = 0;
+    std::uint32_t id = 0;
   };
 
+  void widen_index();
+
   std::deque<Node> nodes_;
-  std::unordered_set<const Node*, ByContent, ByContent> known_;
+  std::vector<Entry> index_;  ///< Its size is a power of two, and at least twice that of `nodes_`.
   std::deque<System> systems_;
   std::size_t draws_ = 0;
   std::recursive_mutex mutex_;

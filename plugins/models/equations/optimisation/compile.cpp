@@ -16,7 +16,9 @@ class Compiler {
  public:
   Compiler(const Terms& outputs, const DerivedValues& derived, Inputs varying)
       : outputs_(outputs), varying_(varying | input::particle) {
-    const auto is_derived = [&](Term term) { return derived.contains(term); };
+    const auto is_derived = [&](Term term) {
+      return term->inputs == input::parameters && derived.contains(term);
+    };
     for (const Term output : outputs) ++uses_[output];
     for (const Term term : reachable(outputs, is_derived)) {
       if (is_derived(term)) {
@@ -28,7 +30,7 @@ class Compiler {
   }
 
   Program shared() && {
-    for (const Term output : outputs_) program_.outputs.push_back(registers_.at(output));
+    for (const Term output : outputs_) program_.outputs.push_back(registers_.of(output));
     return std::move(program_);
   }
 
@@ -42,7 +44,7 @@ class Compiler {
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
       const Register output = {Area::outputs, false, narrow(k)};
       program_.outputs.push_back(output);
-      if (registers_.at(outputs_[k]) == output) continue;
+      if (registers_.of(outputs_[k]) == output) continue;
       program_.per_tile.push_back(instruction(Op::copy, output, {outputs_[k]}));
     }
     return std::move(program_);
@@ -96,7 +98,7 @@ class Compiler {
   Instruction instruction(Op op, Register target, const Terms& operands) const {
     Instruction made = {.op = op, .target = target};
     for (std::size_t k = 0; k < operands.size(); ++k) {
-      made.inputs[k] = registers_.at(operands[k]);
+      made.inputs[k] = registers_.of(operands[k]);
       if (made.inputs[k].is_shared) made.shared_inputs |= static_cast<std::uint8_t>(1U << k);
     }
     return made;
@@ -119,19 +121,17 @@ class Compiler {
   /// A tile is reused after the last step that reads it, unless its term is among `kept`.
   void emit(const std::vector<Step>& steps, std::vector<Instruction>& instructions,
             const Terms& kept) {
-    TermMap<const Step*> last_readers;
+    TermArray<const Step*> last_readers;
     for (const Step& step : steps) {
       for (const Term operand : step.operands) last_readers[operand] = &step;
     }
-    for (const Term term : kept) last_readers.erase(term);
+    for (const Term term : kept) last_readers[term] = nullptr;
     const auto release = [&](const Step& step) {
       for (const Term operand : step.operands) {
-        const auto reader = last_readers.find(operand);
-        if (reader == last_readers.end() || reader->second != &step) continue;
-        last_readers.erase(reader);
-        const auto place = registers_.find(operand);
-        if (place != registers_.end() && place->second.area == Area::tiles)
-          free_tiles_.push_back(place->second);
+        if (last_readers.of(operand) != &step) continue;
+        last_readers[operand] = nullptr;
+        if (const Register place = registers_.of(operand); place.area == Area::tiles)
+          free_tiles_.push_back(place);
       }
     };
     for (const Step& step : steps) {
@@ -157,7 +157,7 @@ class Compiler {
       results = term.is(Op::ode) ? made.system->variables : inputs - 1;
       inputs = 1 + made.system->variables;
     }
-    for (std::size_t k = 0; k < inputs; ++k) made.inputs.push_back(registers_.at(term[k]));
+    for (std::size_t k = 0; k < inputs; ++k) made.inputs.push_back(registers_.of(term[k]));
     if (!has_results(term->op)) {
       made.results = {target_for(term)};
       return made;
@@ -194,20 +194,20 @@ class Compiler {
       if (term.is(Op::running_covariate)) made.running_covariates.push_back(target_for(term));
     }
     emit(fuse(computed, uses_), made.body, kept);
-    for (const Term speed : speeds_of(system)) made.speeds.push_back(registers_.at(speed));
+    for (const Term speed : speeds_of(system)) made.speeds.push_back(registers_.of(speed));
     if (!system.is(Op::ode)) return;
     made.alone = std::make_shared<OdeProgram>(system);
-    for (const Term input : inputs_of(system)) made.standing.push_back(registers_.at(input));
+    for (const Term input : inputs_of(system)) made.standing.push_back(registers_.of(input));
   }
 
   const Terms& outputs_;
   Inputs varying_;
   Program program_;
   Terms tile_terms_;
-  TermMap<std::size_t> uses_;
+  Uses uses_;
   TermMap<Terms> results_;
   TermMap<std::size_t> output_places_;
-  TermMap<Register> registers_;
+  TermArray<Register> registers_;
   std::vector<Register> free_tiles_;
 };
 

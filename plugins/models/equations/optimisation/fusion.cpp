@@ -6,18 +6,18 @@
 namespace plait::equations {
 namespace {
 
-/// The step for `term`. Operands that it takes in are removed from `free`.
-Step fused_step(Term term, TermSet& free) {
+/// The step for `term`. Operands that it takes in are no longer `free`.
+Step fused_step(Term term, TermArray<bool>& free) {
   const auto is_free = [&](std::size_t side, Op op) {
-    return term[side].is(op) && free.contains(term[side]);
+    return term[side].is(op) && free.of(term[side]);
   };
   const auto absorb = [&](std::size_t side, Op fused) {
-    free.erase(term[side]);
+    free[term[side]] = false;
     return Step{term, fused, {term[side][0], term[side][1], term[1 - side]}};
   };
   if (term.is(Op::add) && is_free(0, Op::multiply) && is_free(1, Op::multiply)) {
-    free.erase(term[0]);
-    free.erase(term[1]);
+    free[term[0]] = false;
+    free[term[1]] = false;
     return {term, Op::two_products, {term[0][0], term[0][1], term[1][0], term[1][1]}};
   }
   for (const std::size_t side : {0U, 1U}) {
@@ -36,14 +36,12 @@ Step fused_step(Term term, TermSet& free) {
 
 }  // namespace
 
-std::vector<Step> fuse(const Terms& terms, const TermMap<std::size_t>& uses) {
-  TermSet free;
-  for (const Term term : terms) {
-    if (uses.at(term) == 1) free.insert(term);
-  }
+std::vector<Step> fuse(const Terms& terms, const Uses& uses) {
+  TermArray<bool> free;
+  for (const Term term : terms) free[term] = uses.of(term) == 1;
   std::vector<Step> steps;
   for (const Term term : std::views::reverse(terms)) {
-    if (uses.at(term) != 1 || free.contains(term)) steps.push_back(fused_step(term, free));
+    if (uses.of(term) != 1 || free.of(term)) steps.push_back(fused_step(term, free));
   }
   std::ranges::reverse(steps);
   return steps;

@@ -6,7 +6,8 @@ Terms parts_of_parameters(const Terms& terms) {
   const auto is_hoisted = [](Term term) {
     return term->inputs == input::parameters && !is_leaf(term->op);
   };
-  Terms parts = reachable(terms, is_hoisted);
+  Terms parts = reachable(
+      terms, [&](Term term) { return is_hoisted(term) || !term.reads(input::parameters); });
   std::erase_if(parts, std::not_fn(is_hoisted));
   return parts;
 }

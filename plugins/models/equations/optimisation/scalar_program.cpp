@@ -44,7 +44,7 @@ class ScalarCompiler {
  private:
   std::vector<Step> steps_for(const Terms& outputs) const {
     Terms terms = reachable(outputs);
-    TermMap<std::size_t> uses;
+    Uses uses;
     for (const Term output : outputs) ++uses[output];
     for (const Term term : terms) {
       if (is_leaf(term->op) && !term.is(Op::constant) && !places_.contains(term))

@@ -18,6 +18,8 @@ inline constexpr std::size_t names = 10'000;
 inline constexpr std::size_t unrolled_size = 2'000'000;
 /// The distinct operations that remain of those.
 inline constexpr std::size_t operations = 300'000;
+/// Those that a stationary start may add, or the densities of a finite chain's joint states.
+inline constexpr std::size_t added_operations = 300'000;
 /// Visits to operations in the search for one capability, which is then given up.
 inline constexpr std::size_t analysis_effort = 3'000'000;
 
