@@ -242,7 +242,7 @@ class FileReading final : public Implements<Reading> {
 }  // namespace
 
 Series::Content parse_series(std::string bytes, DataOptions options) {
-  const std::string hash = fmt::format("crc64:{:016x}", checksum(bytes));
+  const std::string hash = hash_text(bytes);
   if (!options.hash.empty() && options.hash != hash) {
     fail_at(
         "data.hash",

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "framework/job/moved_files.hpp"
 #include "framework/support/encoding.hpp"
 #include "framework/support/limits.hpp"
 #include "plait/toolkit/text/words.hpp"
@@ -23,9 +24,7 @@ std::vector<Json*> covariate_tables_in(Json& data) {
 Json what_settles_draws(const std::string& text) {
   Json job = JobFile(text, "").json();
   for (const char* key : {"draws", "until_ess", "checks", "versions"}) job.erase(key);
-  if (!job.contains("data") || !job["data"].is_object()) return job;
-  job["data"].erase("file");
-  for (Json* table : covariate_tables_in(job["data"])) table->erase("file");
+  for (Json* file : recorded_files(job)) file->erase("file");
   return job;
 }
 
@@ -48,7 +47,11 @@ std::string first_difference(const Json& before, const Json& now, const std::str
 JobFile open_job(const Registry& registry, const fs::path& file) {
   if (registry.reader_of(file.string()) != nullptr) return JobFile::of_model(file.string());
   const std::string text = decode_text(read_file(file, limits::job_bytes), file.string());
-  return located(file.string(), [&] { return JobFile(text, fs::absolute(file).parent_path()); });
+  const JobFile job =
+      located(file.string(), [&] { return JobFile(text, fs::absolute(file).parent_path()); });
+  Json json = job.json();
+  follow_moved_files(json, job.folder());
+  return json == job.json() ? job : JobFile(to_text(json), job.folder());
 }
 
 std::string sampler_name(const PreparedJob& prepared) {

@@ -9,7 +9,7 @@ namespace plait::host {
 inline constexpr const char* piped_data_file = "input.txt";
 
 /// The job in a file; or, if the file is a model's text, the job that has only that model.
-/// Throws `InputError`.
+/// Files that have moved with it get their new paths. Throws `InputError`.
 JobFile open_job(const Registry& registry, const fs::path& file);
 
 /// The job with every default filled in. A table of covariates that lies in the run's folder is

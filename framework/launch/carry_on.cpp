@@ -1,5 +1,7 @@
 #include "framework/launch/carry_on.hpp"
 
+#include <fmt/format.h>
+
 #include <nlohmann/json.hpp>
 
 #include "framework/checkpoint/journal.hpp"
@@ -19,19 +21,37 @@ bool is_staged(const fs::path& staged, const std::string& job) try {
   return false;
 }
 
+/// What the chain's sampler saved in its newest checkpoint that is sound, or nothing unless its
+/// populations were finished by then. Adds a warning if that is not the chain's last.
+SavedState last_state(const fs::path& folder, const std::string& job, std::size_t chain,
+                      Messages& messages) {
+  std::string fault;
+  for (const char* age : {"", ".previous"}) {
+    const fs::path file = Journal::file(folder, chain, age);
+    try {
+      if (!fs::exists(file)) throw Damaged("it is missing");
+      const std::string bytes = read_file(file);
+      Fields fields = Journal::open(bytes, job, chain);
+      if (fields.count("iteration") == 0) throw Damaged("its chain had not finished");
+      SavedState state = fields.numbers_under("sampler/");
+      if (!fault.empty()) messages.warn(fault + " The one before it is used.");
+      return state;
+    } catch (const Damaged& error) {
+      if (fault.empty())
+        fault = fmt::format("The checkpoint {} is damaged: {}.", file.string(), error.what());
+    }
+  }
+  messages.warn(fmt::format("{} No earlier one has its populations, so {} from the first row.",
+                            fault, chain == 0 ? "every chain starts" : "that chain starts"));
+  return {};
+}
+
 /// Each chain's first checkpoint holds what it inherits, so any rank can go on from there.
 void stage(const LentJob& job, const fs::path& folder, std::size_t unchanged_rows,
            const std::string& warning) {
   const PreparedJob& prepared = job.prepared();
   const std::string earlier_job =
       to_text(open_job(prepared.registry(), folder / "job.json").json());
-  const auto earlier_state = [&](std::size_t chain) {
-    return read_kept(Journal::file(folder, chain), [&](std::string_view bytes) {
-      Fields fields = Journal::open(bytes, earlier_job, chain);
-      require_fit(fields.count("iteration") > 0);
-      return fields.numbers_under("sampler/");
-    });
-  };
   const fs::path staged = staging_folder(folder);
   fs::remove(staged / "job.json");
   fs::remove_all(staged);
@@ -39,14 +59,18 @@ void stage(const LentJob& job, const fs::path& folder, std::size_t unchanged_row
   PluginFactory factory(prepared.registry());
   const std::unique_ptr<Sampler> sampler = prepared.make_sampler(factory);
   if (!warning.empty()) factory.messages().warn(warning);
-  ChainCheckpoint state = {.earlier = earlier_state(0)};
-  MemoryArchive earlier(state.earlier);
-  find<PopulationSampler>(*sampler)->inherit_search(earlier, unchanged_rows);
-  state.sampler = MemoryArchive::save(*sampler);
-  state.messages = factory.messages();
+  SavedState first = last_state(folder, earlier_job, 0, factory.messages());
+  MemoryArchive earlier(first);
+  // The other chains' populations follow the first chain's search, and are of no use without it.
+  if (!first.empty()) find<PopulationSampler>(*sampler)->inherit_search(earlier, unchanged_rows);
+  ChainCheckpoint state = {.sampler = MemoryArchive::save(*sampler)};
   Journal journal(prepared.problem(), job.plan(), staged, saved_job(prepared, staged), 0);
-  for (std::size_t chain = 0; chain < job.plan().chains; ++chain) {
-    if (chain > 0) state.earlier = earlier_state(chain);
+  // The search hands the first chain's messages to all, so that chain is saved last.
+  for (std::size_t chain = job.plan().chains; chain-- > 0;) {
+    state.earlier = chain == 0 || first.empty()
+                        ? first
+                        : last_state(folder, earlier_job, chain, factory.messages());
+    state.messages = factory.messages();
     journal.save(chain, state);
   }
   const std::string& piped = prepared.series().content().unsaved;

@@ -4,12 +4,12 @@
 #include <iconv.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cstdint>
 #include <optional>
 
 #include "plait/abi/interface.hpp"
+#include "plait/toolkit/text/binary_formats.hpp"
 
 namespace plait::host {
 namespace {
@@ -44,17 +44,6 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-void refuse_known_binary(std::string_view bytes, const std::string& name) {
-  constexpr std::array<std::pair<std::string_view, const char*>, 3> kinds = {
-      {{"PK\x03\x04", "a spreadsheet or a zip archive. Save the sheet as CSV"},
-       {"\xD0\xCF\x11\xE0",
-        "a spreadsheet in Excel's old format, or with a password. Save it as .xlsx or CSV"},
-       {"\x1F\x8B", "compressed with gzip. Unpack it first"}}};
-  for (const auto& [mark, advice] : kinds) {
-    if (bytes.starts_with(mark)) throw InputError(fmt::format("{} is {}.", name, advice));
-  }
-}
-
 /// Python's csv module on Windows can end lines with "\r\r\n".
 void unify_line_ends(std::string& text) {
   std::size_t kept = std::min(text.find('\r'), text.size());
@@ -69,7 +58,8 @@ void unify_line_ends(std::string& text) {
 }  // namespace
 
 std::string decode_text(std::string bytes, const std::string& name) {
-  refuse_known_binary(bytes, name);
+  if (const std::string binary = describe_binary(bytes); !binary.empty())
+    throw InputError(name + " is " + binary);
   const auto is_ascii = [](char byte) { return static_cast<unsigned char>(byte) < 0x80; };
   std::optional<std::string> text;
   if (const char* encoding = wide_encoding(bytes)) {
@@ -81,7 +71,9 @@ std::string decode_text(std::string bytes, const std::string& name) {
     if (!text) text = to_utf8(bytes, "WINDOWS-1252");
   }
   if (!text || text->find('\0') != std::string::npos) {
-    throw InputError(name + " is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.");
+    throw InputError(name +
+                     " is not text in UTF-8, UTF-16 or Windows-1252. If it is text, save it as "
+                     "UTF-8. Otherwise export its table as CSV.");
   }
   if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
   unify_line_ends(*text);

@@ -1,11 +1,27 @@
 // Writes `report.html`: one file with no script, which asks nothing of the network.
 #include <fmt/format.h>
 
+#include <fstream>
+#include <sstream>
+
 #include "../common/profile.hpp"
 #include "views/views.hpp"
 
 namespace plait::analyses {
 namespace {
+
+/// The titles of a page's sections, and of its job, without which it has no priors and no data.
+std::vector<std::string> parts_of_page(std::string_view page) {
+  std::vector<std::string> titles;
+  for (const std::string_view start : {"<section><h2>", "</section>\n<details><summary>"}) {
+    for (std::size_t at = page.find(start); at != std::string_view::npos;
+         at = page.find(start, at)) {
+      at += start.size();
+      titles.emplace_back(page.substr(at, page.find('<', at) - at));
+    }
+  }
+  return titles;
+}
 
 class Report final : public BuiltIn {
  public:
@@ -15,8 +31,10 @@ class Report final : public BuiltIn {
     FinishedRun& fitted = workspace.run("");
     const std::string file = fs::path(fitted.folder()) / "report.html";
     if (!is_backtest(fitted)) {
-      workspace.write(file.c_str(),
-                      (is_profile(fitted) ? Profile::of(fitted).page() : page_of(fitted)).c_str());
+      const std::string page = is_profile(fitted) ? Profile::of(fitted).page() : page_of(fitted);
+      // After a fit, an earlier page is of other draws.
+      if (workspace.occasion() != Occasion::command || !is_fuller(file, page))
+        workspace.write(file.c_str(), page.c_str());
     } else if (!fs::exists(file)) {
       fail_at(fitted.folder(), "this is a backtest, whose report `plait resume` writes.");
     }
@@ -25,6 +43,22 @@ class Report final : public BuiltIn {
   }
 
  private:
+  /// Whether the file has a part that `page` lacks. If so, it warns.
+  bool is_fuller(const std::string& file, const std::string& page) const {
+    std::ostringstream earlier;
+    earlier << std::ifstream(file).rdbuf();
+    std::vector<std::string> lost = parts_of_page(earlier.str());
+    std::erase_if(lost, [kept = parts_of_page(page)](const std::string& part) {
+      return contains(kept, part);
+    });
+    if (lost.empty()) return false;
+    context().warn(fmt::format(R"({} is left as it was, since a new report would lack "{}". Put )"
+                               "back the files that the run had, or remove the report first.",
+                               file, join(lost, R"(", ")"))
+                       .c_str());
+    return true;
+  }
+
   std::string page_of(FinishedRun& fitted) const {
     require_draws(fitted);
     const Outputs outputs = Outputs::of(fitted);

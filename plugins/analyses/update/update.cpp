@@ -29,9 +29,9 @@ void require_updatable(Workspace& workspace) {
 std::string table_change(const fs::path& folder, const std::string& file) {
   const Json job = Json::parse(std::ifstream(folder / "job.json"), nullptr,
                                /*allow_exceptions=*/false, /*ignore_comments=*/true);
-  const Json::json_pointer table("/data/covariates/file");
-  if (!job.contains(table)) return "";
-  return "data.covariates.file=" + (file.empty() ? job[table].dump() : fs::absolute(file).string());
+  if (!job.contains(Json::json_pointer("/data/covariates/file"))) return "";
+  return file.empty() ? R"(data.covariates.hash="")"
+                      : "data.covariates.file=" + fs::absolute(file).string();
 }
 
 /// A warning that says which earlier rows have changed, or nothing.

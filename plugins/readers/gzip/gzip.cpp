@@ -26,6 +26,10 @@ class Gzip final : public Implements<Reader> {
                          " is compressed with gzip, but is damaged or cut short. Fetch it again.");
       }
       reading.append({chunk.data(), chunk.size() - stream.avail_out});
+      // Tapes, and some servers, pad a file with zeros to a whole block.
+      for (; status == Z_STREAM_END && stream.avail_in > 0 && *stream.next_in == 0;
+           ++stream.next_in)
+        --stream.avail_in;
     }
   }
 };
