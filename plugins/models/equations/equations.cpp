@@ -9,46 +9,13 @@
 //   ode           the solvers that those call
 //   slips         what is valid, but is probably not what its author meant
 #include "execution/interpreter.hpp"
+#include "job_values.hpp"
 #include "plait/abi/discretisation.hpp"
-#include "plait/abi/draft/object_keys.hpp"
-#include "plait/toolkit/text/dates.hpp"
 #include "slips/run_time.hpp"
 #include "slips/slips.hpp"
-#include "syntax/wording.hpp"
 
 namespace plait::equations {
 namespace {
-
-Array read_constant(const Options& option, Graph& graph) {
-  if (option.value().type() == Value::Type::text) {
-    const std::string text = option.text();
-    const std::optional<double> day = parse_date(text, DateOrder::day_first);
-    if (!day || iso_date(*day) != text)
-      option.fail("expected a number, or a date such as 2020-03-23.");
-    return graph.constant(*day);
-  }
-  if (!option.is_list()) return graph.constant(option.number());
-  if (option.size() == 0) option.fail("an array needs at least one entry.");
-  Array array;
-  for (std::size_t k = 0; k < option.size(); ++k) {
-    const Array item = read_constant(option.item(k), graph);
-    if (k > 0 && item.shape != array.shape)
-      option.item(k).fail("all rows of an array must be alike.");
-    array.shape = item.shape;
-    array.entries.insert(array.entries.end(), item.entries.begin(), item.entries.end());
-  }
-  array.shape.insert(array.shape.begin(), option.size());
-  return array;
-}
-
-View<const char* const> names_in(const Options& constants) {
-  if (!constants.given()) return {};
-  const auto* const object = find<ObjectKeys>(constants.value());
-  if (constants.value().type() != Value::Type::object || object == nullptr) {
-    constants.fail(R"(expected an object, such as {"K": 16}.)");
-  }
-  return object->keys();
-}
 
 DataOutline outline_of(const Context& context) {
   const View<const Row> rows = context.problem().data->rows;
@@ -62,25 +29,14 @@ DataOutline outline_of(const Context& context) {
 
 std::unique_ptr<const LoadedModel> load_model(Context& context, Refinement refinement = {}) {
   const Options options(context);
-  const Options constants = options["constants"];
-  const auto read_constants = [&](Graph& graph) {
-    Replacements replacements;
-    for (const char* name : names_in(constants))
-      replacements[name] = read_constant(constants[name], graph);
-    return replacements;
-  };
+  const JobValues job(context);
   if (!options["text"].given()) options.fail(R"(give the model's "file", or its "text".)");
+  DataOutline outline = outline_of(context);
+  if (!job.is_absent()) outline.job = &job;
   auto model = std::make_unique<const LoadedModel>(
       options["file"].given() ? options["file"].text() : "text", options["text"].text(),
-      read_constants, outline_of(context), refinement);
-  const Words known(model->checked.constants.begin(), model->checked.constants.end());
-  for (const char* name : names_in(constants)) {
-    if (std::ranges::find(known, name) != known.end()) continue;
-    constants[name].fail(
-        "the model has no such constant." +
-        suggestion(name, known,
-                   known.empty() ? " It has none." : " It has " + list_of(known) + "."));
-  }
+      [&](Graph& graph) { return job.replacements(graph); }, outline, refinement);
+  job.check_names(model->checked);
   return model;
 }
 
@@ -98,6 +54,7 @@ class Equations final : public Interpreter, private Compartments, private FinerS
 
   const void* extension(const char* wanted) const noexcept override {
     const std::string_view name = wanted;
+    if (name == ModelArrays::id) return &arrays_;
     if (name == Compartments::id && !sources_.empty())
       return static_cast<const Compartments*>(this);
     if (name == FinerSteps::id && !halving_.advice.empty())
@@ -113,6 +70,8 @@ class Equations final : public Interpreter, private Compartments, private FinerS
   const char* advice_on_steps() const override { return halving_.advice.c_str(); }
 
   Context& context_;
+  ArrayViews views_;
+  ModelArrays arrays_ = views_.arrays_of(runtime().model.checked);
   std::map<std::size_t, std::string> sources_;
   std::vector<Compartment> compartments_;
   Halving halving_;

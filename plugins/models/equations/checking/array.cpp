@@ -21,10 +21,20 @@ Indices indices_of(std::size_t place, const Shape& shape, Indices prefix) {
   return prefix;
 }
 
-std::string entry_name(Span name, const Indices& indices) {
+void merge_into(Shape& shape, const Shape& other) {
+  if (shape.empty()) shape = other;
+  for (std::size_t axis = 0; axis < other.size(); ++axis) {
+    if (shape[axis].dimension == nullptr) shape[axis].dimension = other[axis].dimension;
+  }
+}
+
+std::string entry_name(Span name, const Indices& indices, const Shape& shape) {
   std::string text(name);
   for (std::size_t axis = 0; axis < indices.size(); ++axis) {
-    text.append(axis == 0 ? "[" : ",").append(std::to_string(indices[axis] + 1));
+    const Dimension* const dimension = axis < shape.size() ? shape[axis].dimension : nullptr;
+    const bool has_label = dimension != nullptr && indices[axis] < dimension->labels.size();
+    text.append(axis == 0 ? "[" : ",")
+        .append(has_label ? dimension->labels[indices[axis]] : std::to_string(indices[axis] + 1));
   }
   return indices.empty() ? text : text + "]";
 }
@@ -32,7 +42,8 @@ std::string entry_name(Span name, const Indices& indices) {
 std::string describe(const Shape& shape) {
   std::string text = shape.empty() ? "one number" : "an array of ";
   for (std::size_t axis = 0; axis < shape.size(); ++axis) {
-    text.append(axis == 0 ? "" : " by ").append(std::to_string(shape[axis]));
+    text.append(axis == 0 ? "" : " by ").append(std::to_string(shape[axis].count));
+    if (shape[axis].dimension != nullptr) text += " (" + shape[axis].dimension->name + ")";
   }
   return text;
 }

@@ -24,11 +24,11 @@ struct Given {
 
   Array array(std::size_t k) const { return expressions.value(*trees[k]); }
 
-  Terms vector(std::size_t k) const {
+  Array vector(std::size_t k) const {
     Array found = array(k);
     if (found.shape.size() != 1) refuse(k, "an array with one index", found);
     scope.spend(where, found.entries.size());
-    return std::move(found.entries);
+    return found;
   }
 
   /// It allows for work that is cubic in the size.
@@ -58,18 +58,21 @@ struct Given {
 };
 
 Array size_of(const Given& given) {
-  const Array x = given.array(0);
+  Array x = given.array(0);
+  if (given.trees[1] == nullptr && given.scope.dimensions().contains(bare_word(*given.trees[0])))
+    return x;
   if (given.trees[1] != nullptr && x.is_number()) given.refuse(0, "an array", x);
   const std::size_t size = given.trees[1] == nullptr
                                ? x.entries.size()
-                               : x.shape[given.count(1, "the index", 1, x.shape.size()) - 1];
+                               : x.shape[given.count(1, "the index", 1, x.shape.size()) - 1].count;
   return given.scope.graph().constant(static_cast<double>(size));
 }
 
 Array transpose_of(const Given& given) {
   const Array x = given.array(0);
   if (x.is_number() || x.shape.size() > 2) given.refuse(0, "a matrix", x);
-  return as_array(transposed(as_columns(x)));
+  return {{x.shape.size() == 2 ? x.shape[1] : Size(1), x.shape[0]},
+          transposed(as_columns(x)).entries};
 }
 
 /// As in R: a matrix's diagonal, the matrix with this diagonal, or the identity of this size.
@@ -83,7 +86,7 @@ Array diagonal_of(const Given& given) {
   }
   if (x.shape.size() == 1 && x.shape[0] <= largest) {
     given.scope.spend(given.where, x.shape[0] * x.shape[0]);
-    return as_array(diagonal_matrix(x.entries));
+    return {{x.shape[0], x.shape[0]}, diagonal_matrix(x.entries).entries};
   }
   if (x.shape.size() != 2 || x.shape[0] != x.shape[1])
     given.refuse(0, "a square matrix, or up to " + std::to_string(largest) + " entries", x);
@@ -99,18 +102,19 @@ Terms running_sums(Terms x) {
 }
 
 Array cumulative_sums(const Given& given) {
-  const Terms sums = running_sums(given.vector(0));
-  return {{sums.size()}, sums};
+  const Array x = given.vector(0);
+  return {x.shape, running_sums(x.entries)};
 }
 
 Array softmax_of(const Given& given) {
-  Terms x = given.vector(0);
+  Array shares = given.vector(0);
+  Terms& x = shares.entries;
   Term top = x[0];
   for (std::size_t k = 1; k < x.size(); ++k) top = apply(Op::max, {top, x[k]});
   for (Term& entry : x) entry = exp(entry - top);
   const Term total = running_sums(x).back();
   for (Term& entry : x) entry = entry / total;
-  return {{x.size()}, x};
+  return shares;
 }
 
 Array cholesky_of(const Given& given) { return as_array(cholesky(given.square(0))); }
@@ -203,7 +207,7 @@ Array matrix_product(Scope& scope, Span where, const Array& left, const Array& r
   const Matrix b = as_columns(right);
   scope.spend(where, left.entries.size() * b.columns);
   Shape shape(left.shape.begin(), left.shape.end() - 1);
-  if (right.shape.size() == 2) shape.push_back(b.columns);
+  if (right.shape.size() == 2) shape.push_back(right.shape[1]);
   return {shape, product({left.entries.size() / b.rows, b.rows, left.entries}, b).entries};
 }
 

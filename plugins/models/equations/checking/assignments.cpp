@@ -7,17 +7,25 @@
 #include "syntax/wording.hpp"
 
 namespace plait::equations {
+namespace {
+
+/// An array that a block makes goes by the dimensions of the indices and values that it is set
+/// with.
+void take_dimensions(Variable& variable, const Selection& selection) {
+  for (std::size_t axis = 0; variable.grows && axis < variable.shape.size(); ++axis) {
+    const Dimension*& own = variable.shape[axis].dimension;
+    if (own == nullptr) own = selection.dimensions[axis];
+  }
+}
+
+}  // namespace
 
 void Statements::assign(const Assignment& assignment, bool is_let) {
+  const bool sets_constant = block_ == BlockKind::constants && !is_let && !scope_.is_in_function();
+  if (sets_constant && take_from_job(assignment)) return;
   check_form(assignment, is_let);
   if (assignment.is_derivative()) return derivative(assignment);
   if (assignment.draws()) return draw(assignment, is_let);
-  if (block_ == BlockKind::constants && !is_let && replacements_.contains(assignment.name)) {
-    if (scope_.find(assignment.name) != nullptr) return;
-    const Array& value = replacements_.find(assignment.name)->second;
-    const Tree whole = {Kind::reference, assignment.name, {assignment.reference[0]}};
-    return store(entries_of(settable(assignment, value.shape.size()), whole, value.shape), value);
-  }
   const Array value = assignment.updates() ? updated(assignment)
                       : block_ == BlockKind::constants
                           ? expressions_.known_value(*assignment.value, "a constant")
@@ -88,6 +96,7 @@ Variable& Statements::local(Span name, std::size_t rank, bool is_whole) {
 /// The variable that a statement without `let` sets. Four blocks declare theirs in that way.
 Variable& Statements::settable(const Assignment& assignment, std::size_t rank) {
   const Span name = assignment.name;
+  if (scope_.dimensions().contains(name)) scope_.check_free(name);
   if (scope_.is_in_function() && scope_.find_own(name) == nullptr)
     scope_.fail(name, "a function sets only its own local names. Write let before this one.");
   if (Variable* const variable = scope_.find(name)) {
@@ -165,6 +174,7 @@ Statements::Target Statements::entries_of(Variable& variable, const Tree& refere
     scope_.fail(reference.text, "this slice is " + describe(selection.shape) +
                                     ", so it cannot be set to " + describe(shape) + ".");
   }
+  take_dimensions(variable, selection);
   Target target = {selection.shape};
   for (const Indices& entry : selection.entries)
     target.slots.push_back(scope_.slot_of(variable, entry, reference.text));
@@ -223,6 +233,8 @@ std::size_t Statements::slot_of_entry(Variable& variable, const Tree& reference)
                                     count_of(variable.shape.size(), "index", "indices") +
                                     " here. To cover an array, use \"for a in 1:K { }\".");
   }
+  if (variable.grows)
+    take_dimensions(variable, expressions_.known_selection(reference, &variable.shape, true));
   return scope_.slot_of(variable, indices, reference.text);
 }
 

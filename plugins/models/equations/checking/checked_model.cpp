@@ -55,7 +55,9 @@ class ModelChecker {
             "is a parameter, which is not known when the model loads. Use a constant; "
             "or compute with it in the blocks that follow, with let.");
     define_functions(scope_, body(BlockKind::functions));
+    scope_.dimensions().declare(body(BlockKind::dimensions), tree_);
     run(BlockKind::constants);
+    model_.dimensions = scope_.dimensions().all();
     for (const Variable* constant : scope_.all(Role::constant))
       model_.constants.emplace_back(constant->name);
     freeze(Role::constant);
@@ -67,6 +69,7 @@ class ModelChecker {
     check_transition();
     check_observation();
     check_derived();
+    record_labels(scope_, model_);
     add_hidden_states();
     settle_row_inputs();
     settle_stationary_starts(scope_, uneventful_, model_);
@@ -161,11 +164,14 @@ class ModelChecker {
   void freeze(Role role) {
     for (Variable* const variable : scope_.all(role)) {
       variable->grows = false;
+      for (Size& size : variable->shape) {
+        if (size.dimension != nullptr && size != Size(*size.dimension)) size.dimension = nullptr;
+      }
       for (std::size_t place = 0; place < entry_count(variable->shape); ++place) {
         const Indices indices = indices_of(place, variable->shape);
         if (variable->slots.contains(indices)) continue;
         scope_.fail(variable->name,
-                    quote(entry_name(variable->name, indices)) +
+                    quote(entry_name(variable->name, indices, variable->shape)) +
                         " is never set. The entries that a block sets give an array its size, "
                         "so set them all, as in: for a in 1:K { x[a] = 0 }.");
       }
@@ -180,7 +186,7 @@ class ModelChecker {
       for (std::size_t place = 0; place < entry_count(variable->shape); ++place) {
         const Indices indices = indices_of(place, variable->shape);
         slots.push_back(scope_.slot_of(*variable, indices, variable->name));
-        names.push_back(entry_name(variable->name, indices));
+        names.push_back(entry_name(variable->name, indices, variable->shape));
       }
     }
     return slots;
@@ -302,16 +308,18 @@ class ModelChecker {
       add("lag(" + model_.states[state] + ", " + std::to_string(lag) + ")",
           given.exists() ? given : model_.initial.outputs[state],
           graph.leaf(Op::previous, past.place_of(state, lag - 1)));
+      model_.state_labels.push_back(Labels(model_.state_labels[state]));
     }
     if (model_.states.empty()) add("(none)", graph.constant(0), graph.constant(0));
+    model_.state_labels.resize(model_.states.size());
   }
 
   /// The column of an observation that was read before all of them were known.
   std::size_t column_of(const Past::NamedInput& named) {
-    const std::string name = entry_name(named.name, named.indices);
     const Variable* const variable = scope_.find(named.name);
     if (variable == nullptr || variable->role != Role::observation)
       scope_.fail(named.name, quote(named.name) + " is never observed.");
+    const std::string name = entry_name(named.name, named.indices, variable->shape);
     const Shapes& assumed = scope_.past().assumed_shapes();
     const bool fits = !assumed.contains(named.name) || assumed.at(named.name) == variable->shape;
     if (const auto found = columns_.find(name); fits && found != columns_.end())

@@ -20,6 +20,12 @@ struct DeclaredParameter {
   bool is_named = false;  ///< Whether a prior reads it.
 };
 
+/// A name of the text. Each size comes with the place of its dimension, if it has one.
+struct DeclaredArray {
+  std::string name;
+  std::vector<std::pair<std::size_t, std::optional<std::size_t>>> sizes;
+};
+
 struct Observation {
   std::string name;
   /// The leaf by which its own `custom` density reads it. Its index means nothing.
@@ -61,6 +67,12 @@ struct CheckedModel {
   std::size_t hidden = 0;
   std::vector<Memory> memories;
   std::vector<Observation> observations;
+
+  std::vector<Dimension> dimensions;
+  /// For each state, observation and covariate, and each value of the parameters. A memory has the
+  /// labels of its state.
+  std::vector<Labels> state_labels, observation_labels, covariate_labels, parameter_labels;
+  std::vector<DeclaredArray> parameter_arrays, covariate_arrays, observation_arrays;
 
   /// Each gives the states. `transition` is one step, from the leaves `Op::previous`.
   Function initial;

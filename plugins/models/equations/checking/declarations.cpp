@@ -12,12 +12,6 @@
 namespace plait::equations {
 namespace {
 
-Shape declared_shape(Expressions& expressions, const Tree& reference) {
-  Shape shape = expressions.known_indices(reference);
-  for (std::size_t& size : shape) ++size;
-  return shape;
-}
-
 Interval range_of(const Scope& scope, Expressions& expressions, const Assignment& declaration) {
   if (declaration.interval == nullptr) return {};
   const Tree& ends = *declaration.interval;
@@ -48,7 +42,7 @@ class ParameterDeclaration {
   ParameterDeclaration(Scope& scope, Hierarchy& hierarchy, const Tree& statement)
       : scope_(scope), hierarchy_(hierarchy), declaration_(statement) {
     Expressions expressions(scope, BlockKind::parameters);
-    Shape& shape = rows_.shape = declared_shape(expressions, declaration_.reference);
+    Shape& shape = rows_.shape = expressions.declared_shape(declaration_.reference);
     range_ = range_of(scope, expressions, declaration_);
     if (declaration_.symbol == "=") {
       const Tree& value = *declaration_.value;
@@ -97,16 +91,20 @@ class ParameterDeclaration {
   }
 
   void add_entries(Variable& variable) {
-    const std::size_t size = rows_.row_size = rows_.shape.empty() ? 1 : rows_.shape.back();
+    const std::size_t size = rows_.row_size = rows_.shape.empty() ? 1 : rows_.shape.back().count;
+    const bool is_bare =
+        size == 1 && (rows_.shape.empty() || rows_.shape.back().dimension == nullptr);
     for (std::size_t entry = 0; entry < entry_count(rows_.shape); ++entry) {
       const Indices indices = indices_of(entry, rows_.shape);
       if (entry % size == 0) {
-        row_names_.push_back(entry_name(
-            declaration_.name, {indices.begin(), indices.end() - (indices.empty() ? 0 : 1)}));
+        row_names_.push_back(
+            entry_name(declaration_.name,
+                       {indices.begin(), indices.end() - (indices.empty() ? 0 : 1)}, rows_.shape));
       }
       rows_.entries.push_back(entry);
       const std::string& row = row_names_.back();
-      set(variable, indices, hierarchy_.add(size == 1 ? row : entry_name(row, {entry % size})));
+      set(variable, indices,
+          hierarchy_.add(is_bare ? row : entry_name(row, {entry % size}, {rows_.shape.back()})));
     }
   }
 
@@ -122,7 +120,8 @@ class ParameterDeclaration {
     for (std::size_t i = 0; i < rows_.shape[0]; ++i) {
       set(variable, {i, i}, scope_.graph().constant(1));
       for (std::size_t j = 0; j < i; ++j) {
-        const Term leaf = hierarchy_.add(entry_name(entry_name(name, {i}), {j}));
+        const Term leaf = hierarchy_.add(
+            entry_name(entry_name(name, {i}, {rows_.shape[0]}), {j}, {rows_.shape[1]}));
         set(variable, {i, j}, leaf);
         set(variable, {j, i}, leaf);
         rows_.entries.push_back(i * rows_.shape[0] + j);
@@ -191,8 +190,38 @@ void declare_names(Scope& scope, const Tree& body, Role role) {
                                      (role == Role::counter ? "A counter starts from 0 by itself."
                                                             : "The job's data give their values."));
     }
-    scope.declare(statement[0][0].text, role, declared_shape(expressions, statement[0]));
+    scope.declare(statement[0][0].text, role, expressions.declared_shape(statement[0]));
   }
+}
+
+void record_labels(Scope& scope, CheckedModel& model) {
+  model.parameter_labels.resize(model.parameter_values());
+  const auto record = [&](Role role, std::vector<Labels>& labels) {
+    std::vector<DeclaredArray> arrays;
+    for (const Variable* const variable : scope.all(role)) {
+      DeclaredArray& array = arrays.emplace_back(DeclaredArray{std::string(variable->name)});
+      for (const Size& size : variable->shape) {
+        const Labels first = scope.dimensions().labels_of({size}, {0});
+        array.sizes.emplace_back(size,
+                                 first.empty() ? std::nullopt : std::optional(first[0].dimension));
+      }
+      for (const auto& [indices, slot] : variable->slots) {
+        Labels own = scope.dimensions().labels_of(variable->shape, indices);
+        const Term value = scope.slot(slot).value;
+        if (role != Role::parameter) {
+          labels.push_back(std::move(own));
+        } else if (value.is(Op::parameter)) {
+          labels[value->index] = std::move(own);
+        }
+      }
+    }
+    return arrays;
+  };
+  model.parameter_arrays = record(Role::parameter, model.parameter_labels);
+  model.covariate_arrays = record(Role::covariate, model.covariate_labels);
+  model.observation_arrays = record(Role::observation, model.observation_labels);
+  record(Role::state, model.state_labels);
+  record(Role::counter, model.state_labels);
 }
 
 void check_name_count(const Scope& scope, Span where, std::size_t count, const std::string& what) {

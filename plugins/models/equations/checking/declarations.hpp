@@ -15,6 +15,9 @@ std::vector<std::size_t> prior_only_parameters(const CheckedModel& model);
 /// Declares the names of a list, with no values yet.
 void declare_names(Scope& scope, const Tree& body, Role role);
 
+/// Lists the model's arrays, and the labels of all entries but the hidden states.
+void record_labels(Scope& scope, CheckedModel& model);
+
 /// Refuses more than `limits::names` of something, such as "states".
 void check_name_count(const Scope& scope, Span where, std::size_t count, const std::string& what);
 

@@ -39,6 +39,7 @@ Array call_defined(Scope& scope, BlockKind block, Expressions& caller, const Tre
   for (std::size_t k = 0; k < names.size(); ++k) {
     Variable& variable = scope.declare(names[k], Role::local, values[k].shape);
     variable.braces = 1;
+    variable.label_of = values[k].label_of;
     for (std::size_t place = 0; place < values[k].entries.size(); ++place)
       scope.set(scope.slot_of(variable, indices_of(place, variable.shape), name),
                 values[k].entries[place]);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "checking/arguments.hpp"
 #include "checking/array_functions.hpp"
 #include "graph/arithmetic.hpp"
 #include "plait/toolkit/text/cells.hpp"
@@ -42,6 +43,8 @@ Array Expressions::part(const Tree& tree) {
       return literal(tree.text);
     case Kind::date:
       return date(tree.text);
+    case Kind::label:
+      return scope_.dimensions().place_of(tree.text, nullptr);
     case Kind::reference:
       return reference(tree);
     case Kind::list:
@@ -59,8 +62,9 @@ Array Expressions::part(const Tree& tree) {
   }
 }
 
-Term Expressions::number(const Tree& tree) {
-  const Array result = value(tree);
+Term Expressions::number(const Tree& tree) { return as_number(tree, value(tree)); }
+
+Term Expressions::as_number(const Tree& tree, const Array& result) const {
   if (result.is_number()) return result.entry(0);
   scope_.fail(tree.text, "expected one number, but this is " + describe(result.shape) +
                              ". Give it an index, as in x[a] inside \"for a in 1:K { }\".");
@@ -68,6 +72,12 @@ Term Expressions::number(const Tree& tree) {
 
 Array Expressions::known_value(const Tree& tree, const std::string& what) {
   Array result = value(tree);
+  check_known(tree, result, what);
+  return result;
+}
+
+void Expressions::check_known(const Tree& tree, const Array& result,
+                              const std::string& what) const {
   for (const Term entry : result.entries) {
     if (!entry.is(Op::constant)) {
       scope_.fail(tree.text, what + " must be known when the model loads. Use only numbers and " +
@@ -75,7 +85,6 @@ Array Expressions::known_value(const Tree& tree, const std::string& what) {
     }
     if (std::isnan(entry->number)) scope_.fail(tree.text, what + " is NaN.");
   }
-  return result;
 }
 
 double Expressions::known_number(const Tree& tree, const std::string& what) {
@@ -85,6 +94,10 @@ double Expressions::known_number(const Tree& tree, const std::string& what) {
 }
 
 void Expressions::for_each(const Tree& range, const std::function<void()>& body) {
+  if (range[1].kind == Kind::dimension) {
+    const Dimension& dimension = scope_.dimensions().at(range[1][0].text);
+    return for_each(range[0].text, 1, 1, std::ssize(dimension.labels), &dimension, body);
+  }
   const auto bound = [&](const Tree& tree) {
     const double limit = known_number(tree, "a loop's bound");
     if (is_whole(limit) && std::abs(limit) < 1e15) return static_cast<std::int64_t>(limit);
@@ -100,8 +113,17 @@ void Expressions::for_each(const Tree& range, const std::function<void()>& body)
   if (stride > 0 ? last < first : first < last) return;
   const std::int64_t count = (last - first) / stride + 1;
   scope_.spend(range.text, static_cast<std::size_t>(count));
-  const Span name = range[0].text;
-  const std::size_t slot = scope_.slot_of(scope_.declare(name, Role::index, {}), {}, name);
+  // So that 2:age and age:1 by -1 run over labels too.
+  const Dimension* const dimension = scope_.dimensions().find(bare_word(range[stride > 0 ? 2 : 1]));
+  for_each(range[0].text, first, stride, count, dimension, body);
+}
+
+void Expressions::for_each(Span name, std::int64_t first, std::int64_t stride, std::int64_t count,
+                           const Dimension* dimension, const std::function<void()>& body) {
+  if (dimension != nullptr) scope_.spend(name, static_cast<std::size_t>(count));
+  Variable& index = scope_.declare(name, Role::index, {});
+  index.label_of = dimension;
+  const std::size_t slot = scope_.slot_of(index, {}, name);
   for (std::int64_t k = 0; k < count; ++k) {
     scope_.set(slot, scope_.graph().constant(static_cast<double>(first + k * stride)));
     body();
@@ -151,8 +173,8 @@ Array Expressions::list(const Tree& tree) {
   Array result;
   for (const Tree& each : tree.children) {
     const Array& item = items.emplace_back(part(each));
-    const bool is_slice = each.kind == Kind::reference && slices_in(each) > 0;
-    joins = joins || is_slice || item.shape != items[0].shape;
+    const bool has_slice = each.kind == Kind::reference && slices_in(each) > 0;
+    joins = joins || has_slice || item.shape != items[0].shape;
     has_rows = has_rows || each.kind == Kind::list || item.shape.size() > 1;
     result.entries.insert(result.entries.end(), item.entries.begin(), item.entries.end());
     if (result.entries.size() > limits::array_entries)
@@ -188,7 +210,9 @@ Array Expressions::chain(const Tree& tree) {
     if (is_known(result) && symbol == (result.entry(0).is(0.0) ? "&&" : "||")) {
       return truth(result.entry(0));
     }
-    const Array right = value(tree[k + 1]);
+    const Array right = tree[k + 1].kind == Kind::label
+                            ? scope_.dimensions().place_of(tree[k + 1].text, result.label_of)
+                            : value(tree[k + 1]);
     result = symbol == "@" ? matrix_product(scope_, symbol, result, right)
                            : combine(symbol, {result, right},
                                      [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
@@ -215,7 +239,7 @@ Array Expressions::combine(Span where, const std::vector<Array>& operands,
       scope_.fail(where, "this works entry by entry, but has " + describe(result.shape) + " and " +
                              describe(operand.shape) + ". Write a matrix product as A @ x.");
     }
-    result.shape = operand.shape;
+    merge_into(result.shape, operand.shape);
     count = operand.entries.size();
   }
   Terms terms(operands.size());

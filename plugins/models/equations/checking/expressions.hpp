@@ -11,6 +11,7 @@ namespace plait::equations {
 /// In the order in which they are checked.
 enum class BlockKind : std::uint8_t {
   functions,
+  dimensions,
   constants,
   parameters,
   covariates,
@@ -25,10 +26,15 @@ enum class BlockKind : std::uint8_t {
 struct Selection {
   Shape shape;
   std::vector<Indices> entries;
+  std::vector<const Dimension*> dimensions;  ///< That of each index of the array, or null.
 };
 
+inline bool is_slice(const Tree& index) {
+  return index.kind == Kind::slice || index.kind == Kind::dimension;
+}
+
 inline std::size_t slices_in(const Tree& reference) {
-  return static_cast<std::size_t>(std::ranges::count(reference.children, Kind::slice, &Tree::kind));
+  return static_cast<std::size_t>(std::ranges::count_if(reference.children, is_slice));
 }
 
 /// Turns the expressions of one block into terms.
@@ -44,8 +50,9 @@ class Expressions {
   Array known_value(const Tree& tree, const std::string& what);
   double known_number(const Tree& tree, const std::string& what);
 
-  /// The indices of a reference that is being set, or the sizes in a declaration less one. `shape`
-  /// bounds them, if it is given.
+  Shape declared_shape(const Tree& reference);
+
+  /// The indices of a reference that is being set. `shape` bounds them, if it is given.
   Indices known_indices(const Tree& reference, const Shape* shape = nullptr);
 
   /// The same for a reference that may have slices. It covers all indices that `shape` has beyond
@@ -63,7 +70,7 @@ class Expressions {
   Array combine(Span where, const std::vector<Array>& operands,
                 const std::function<Term(const Terms&)>& formula);
 
-  /// Calls `body` with the range's name set to each of its numbers.
+  /// Calls `body` with the range's name set to each of its numbers, or its labels' places.
   void for_each(const Tree& range, const std::function<void()>& body);
 
   // For `Sites`. `key` is a place in the text that no other condition has.
@@ -82,6 +89,10 @@ class Expressions {
   std::vector<Statement::Reading> take_readings() { return std::exchange(readings_, {}); }
 
  private:
+  void for_each(Span name, std::int64_t first, std::int64_t stride, std::int64_t count,
+                const Dimension* dimension, const std::function<void()>& body);
+  Term as_number(const Tree& tree, const Array& value) const;
+  void check_known(const Tree& tree, const Array& value, const std::string& what) const;
   Term literal(Span text);
   Term date(Span text);
   /// As `value`, but a slice may be empty.
@@ -96,10 +107,16 @@ class Expressions {
   struct Index {
     Term value;
     std::size_t first = 0;
-    std::size_t count = 1;
+    Size count = 1;
   };
   Array reference(const Tree& tree);
   Term built_in(Span name);
+  /// One index that is no slice. It is a label of the array's dimension, if both have one.
+  Array index_value(const Tree& tree, std::size_t axis, const Shape* shape);
+  std::size_t known_index(const Tree& tree, std::size_t axis, const Array& value, const char* what,
+                          const Shape* bounds);
+  void check_dimension(const Tree& tree, std::size_t axis, const Dimension* given,
+                       const Shape* shape) const;
   Index slice(const Tree& tree, std::size_t axis, const Shape* shape, bool grows);
   Array entries(const Variable& variable, const Tree& tree, const std::vector<Index>& indices,
                 Indices prefix);

@@ -134,7 +134,7 @@ Shape LawReader::common_shape(Span where, const std::vector<Shape>& shapes) cons
       scope_.fail(where, "this works entry by entry, but has " + describe(common) + " and " +
                              describe(shape) + ". Write a matrix product as A @ x.");
     }
-    if (!shape.empty()) common = shape;
+    merge_into(common, shape);
   }
   return common;
 }
@@ -220,7 +220,9 @@ GivenLaw LawReader::multi_normal(const Tree& call, const Trees& given) {
     is_sound = both(is_sound, negation(is_nan(deviation)));
   if (is_sure_ && is_sound.is(0.0))
     scope_.fail(given[1]->text, std::string("the covariance ") + requirement(Domain::sound) + ".");
-  return {{size}, {{form, {{"the covariance", is_sound, Domain::sound}}}}};
+  Shape shape = {covariance.shape[0]};
+  merge_into(shape, mean.shape);
+  return {shape, {{form, {{"the covariance", is_sound, Domain::sound}}}}};
 }
 
 GivenLaw LawReader::mixture(const Tree& call, const Trees& given, std::size_t depth) {

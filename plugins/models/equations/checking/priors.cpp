@@ -1,6 +1,8 @@
 #include "checking/priors.hpp"
 
 #include <algorithm>
+#include <iomanip>
+#include <sstream>
 
 #include "checking/arguments.hpp"
 #include "plait/toolkit/priors/constraints.hpp"
@@ -34,6 +36,13 @@ const std::map<Span, Family>& families() {
 bool must_be_positive(Span argument) {
   return argument != "mean" && argument != "location" && argument != "lower" &&
          argument != "upper" && argument != "init";
+}
+
+/// A formula may name an entry whose label has any printable character.
+std::string json_text(const std::string& formula) {
+  std::ostringstream text;
+  text << std::quoted(formula);
+  return text.str();
 }
 
 Signature signature_of(Span name) {
@@ -148,7 +157,7 @@ void TextPrior::read_argument(Scope& scope, Hierarchy& hierarchy, Span name, con
                                         : ""));
       }
       argument.json.push_back(
-          '"' + hierarchy.read(rows_.first + k, term, name, must_be_positive(name), where) + '"');
+          json_text(hierarchy.read(rows_.first + k, term, name, must_be_positive(name), where)));
       continue;
     }
     if (std::isnan(number)) scope.fail(where, "a prior's argument is NaN.");

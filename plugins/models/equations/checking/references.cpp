@@ -25,14 +25,53 @@ Array Expressions::reference(const Tree& tree) {
   }
   std::vector<Index> indices;
   for (std::size_t k = 1; k < tree.size(); ++k) {
-    indices.push_back(tree[k].kind == Kind::slice ? slice(tree, k - 1, &variable->shape, false)
-                                                  : Index{number(tree[k])});
+    indices.push_back(is_slice(tree[k])
+                          ? slice(tree, k - 1, &variable->shape, false)
+                          : Index{as_number(tree[k], index_value(tree, k - 1, &variable->shape))});
   }
-  return entries(*variable, tree, indices, {});
+  Array result = entries(*variable, tree, indices, {});
+  result.label_of = variable->label_of;
+  return result;
+}
+
+Array Expressions::index_value(const Tree& tree, std::size_t axis, const Shape* shape) {
+  const Tree& index = tree[axis + 1];
+  const Dimension* const own = shape == nullptr ? nullptr : (*shape)[axis].dimension;
+  if (index.kind == Kind::label) return scope_.dimensions().place_of(index.text, own);
+  Array found = value(index);
+  check_dimension(tree, axis, found.label_of, shape);
+  if (own == nullptr || index.kind != Kind::number) return found;
+  const auto label = std::ranges::find(own->labels, index.text);
+  if (label == own->labels.end() ||
+      found.entry(0).is(static_cast<double>(label - own->labels.begin() + 1)))
+    return found;
+  scope_.fail(index.text, "a number is a place, counted from 1, but " + quote(own->name) +
+                              " has this label at another place. For the label, write " +
+                              quote(index.text) + ".");
+}
+
+void Expressions::check_dimension(const Tree& tree, std::size_t axis, const Dimension* given,
+                                  const Shape* shape) const {
+  const Dimension* const own = shape == nullptr ? nullptr : (*shape)[axis].dimension;
+  if (own == nullptr || given == nullptr || own == given) return;
+  scope_.fail(tree[axis + 1].text, "this index runs over " + quote(given->name) + ", but " +
+                                       quote(tree[0].text) + " goes by " + quote(own->name) +
+                                       (shape->size() > 1 ? " here. Check the order of its indices."
+                                                          : ". Give it an index of that."));
+}
+
+std::size_t Expressions::known_index(const Tree& tree, std::size_t axis, const Array& value,
+                                     const char* what, const Shape* bounds) {
+  check_known(tree[axis + 1], value, what);
+  if (value.is_number()) return checked_index(tree, axis, value.entry(0)->number, bounds);
+  scope_.fail(tree[axis + 1].text, std::string(what) + " must be one number, but this is " +
+                                       describe(value.shape) + ".");
 }
 
 Term Expressions::built_in(Span name) {
   Graph& graph = scope_.graph();
+  if (const Dimension* const dimension = scope_.dimensions().find(name))
+    return graph.constant(static_cast<double>(dimension->labels.size()));
   if (name == "pi") return graph.constant(std::numbers::pi);
   if (name == "inf") return graph.constant(infinity);
   if (name == "t") return time_.exists() ? time_ : graph.leaf(Op::time);
@@ -62,6 +101,12 @@ Expressions::Index Expressions::slice(const Tree& tree, std::size_t axis, const 
       Span(ends.text.end(), tree[axis + 2].text.begin()).find(']') != Span::npos)
     scope_.fail(tree[axis + 2].text,
                 "an index after a slice goes in the same brackets, as in A[1:2, 1].");
+  if (ends.kind == Kind::dimension) {
+    const Size all(scope_.dimensions().at(ends[0].text));
+    check_dimension(tree, axis, all.dimension, shape);
+    checked_index(tree, axis, static_cast<double>(all.count), grows ? nullptr : shape);
+    return {.count = all};
+  }
   const bool is_open = ends.children.back().kind == Kind::symbol;
   if (is_open && (shape == nullptr || (*shape)[axis] == 0))
     scope_.fail(ends.text,
@@ -73,7 +118,9 @@ Expressions::Index Expressions::slice(const Tree& tree, std::size_t axis, const 
     note_range(ends.text, ends[0], ends.children.back(), first - last, true);
   if (last < first) return {.count = 0};
   const std::size_t start = checked_index(tree, axis, first, grows ? nullptr : shape);
-  return {{}, start, checked_index(tree, axis, last, grows ? nullptr : shape) - start + 1};
+  const std::size_t count = checked_index(tree, axis, last, grows ? nullptr : shape) - start + 1;
+  const bool is_all = is_open && start == 0;
+  return {{}, start, is_all ? (*shape)[axis] : Size(count)};
 }
 
 /// All that lies under `prefix` and the rest of `indices`. An index that is not known at load picks
@@ -92,7 +139,7 @@ Array Expressions::entries(const Variable& variable, const Tree& tree,
       if (time_.exists() && time_.is(Op::running_time) && variable.role == Role::covariate) {
         term = scope_.graph().leaf(Op::running_covariate, term->index);
       }
-      note_reading(entry_name(variable.name, entry), term);
+      note_reading(entry_name(variable.name, entry, variable.shape), term);
       part.entries.push_back(term);
     }
     return part;
@@ -101,7 +148,7 @@ Array Expressions::entries(const Variable& variable, const Tree& tree,
   prefix.push_back(0);
   if (!index.exists()) {
     const std::size_t first = indices[axis].first;
-    const std::size_t count = indices[axis].count;
+    const Size count = indices[axis].count;
     Array joined;
     for (prefix.back() = first; prefix.back() < first + count; ++prefix.back()) {
       const Array row = entries(variable, tree, indices, prefix);
@@ -124,15 +171,32 @@ Array Expressions::entries(const Variable& variable, const Tree& tree,
   return picked;
 }
 
+Shape Expressions::declared_shape(const Tree& reference) {
+  Shape shape;
+  for (std::size_t k = 1; k < reference.size(); ++k) {
+    if (reference[k].kind == Kind::slice)
+      scope_.fail(reference[k].text, "this takes one number, not a slice.");
+    shape.push_back(
+        reference[k].kind == Kind::dimension
+            ? Size(scope_.dimensions().at(reference[k][0].text))
+            : Size(known_index(reference, k - 1, value(reference[k]), "an array's size", nullptr) +
+                   1));
+  }
+  return shape;
+}
+
 Indices Expressions::known_indices(const Tree& reference, const Shape* shape) {
   if (shape != nullptr) check_index_count(reference, *shape);
-  const char* const what =
-      block_ < BlockKind::initial ? "an array's size" : "the index of what is set";
   Indices indices;
   for (std::size_t k = 1; k < reference.size(); ++k) {
     if (reference[k].kind == Kind::slice)
       scope_.fail(reference[k].text, "this takes one number, not a slice.");
-    indices.push_back(checked_index(reference, k - 1, known_number(reference[k], what), shape));
+    if (reference[k].kind == Kind::dimension) {
+      scope_.fail(reference[k].text, "this takes one label at a time. Put it inside \"for u in " +
+                                         std::string(reference[k][0].text) + " { }\".");
+    }
+    indices.push_back(known_index(reference, k - 1, index_value(reference, k - 1, shape),
+                                  "the index of what is set", shape));
   }
   return indices;
 }
@@ -145,15 +209,18 @@ Selection Expressions::known_selection(const Tree& reference, const Shape* shape
   for (std::size_t axis = 0; axis < (shape == nullptr ? reference.size() - 1 : shape->size());
        ++axis) {
     const bool is_given = axis + 1 < reference.size();
-    Index index = {.count = is_given ? 1 : (*shape)[axis]};
-    const bool is_one = is_given && reference[axis + 1].kind != Kind::slice;
+    Index index = {.count = is_given ? Size(1) : (*shape)[axis]};
+    const bool is_one = is_given && !is_slice(reference[axis + 1]);
     if (is_one) {
-      const double number = known_number(reference[axis + 1], "the index of what is set or lagged");
-      index.first = checked_index(reference, axis, number, grows ? nullptr : shape);
+      const Array number = index_value(reference, axis, shape);
+      index.first = known_index(reference, axis, number, "the index of what is set or lagged",
+                                grows ? nullptr : shape);
+      index.count.dimension = number.label_of;
     } else if (is_given) {
       index = slice(reference, axis, shape, grows);
     }
     if (!is_one) selection.shape.push_back(index.count);
+    selection.dimensions.push_back(index.count.dimension);
     firsts.push_back(index.first);
     counts.push_back(index.count);
   }
@@ -167,7 +234,7 @@ Selection Expressions::known_selection(const Tree& reference, const Shape* shape
 
 std::size_t Expressions::checked_index(const Tree& tree, std::size_t axis, double index,
                                        const Shape* shape) {
-  const std::size_t size = shape == nullptr ? limits::array_entries : (*shape)[axis];
+  const std::size_t size = shape == nullptr ? limits::array_entries : (*shape)[axis].count;
   if (index >= 1 && index <= static_cast<double>(size) && is_whole(index)) {
     return static_cast<std::size_t>(index) - 1;
   }

@@ -62,12 +62,15 @@ void Scope::fail_unknown(Span name, const std::string& advice) const {
   }
   Words known = {"t", "dt", "pi", "inf"};
   for (const auto& entry : variables_) known.push_back(entry.first);
+  for (const Span dimension : dimensions_.names()) known.push_back(dimension);
   // Users' own names win a tie.
   std::ranges::reverse(known);
   fail(name, "unknown name " + quote(name) + "." + suggestion(name, known, "") + " " + advice);
 }
 
-Variable& Scope::declare(Span name, Role role, Shape shape, bool grows) {
+void Scope::check_free(Span name) {
+  if (dimensions_.contains(name))
+    fail(name, quote(name) + " is already a dimension. Choose another name.");
   if ((name == "t" || name == "dt") && !is_in_function()) {
     fail(name, quote(name) + " is " + (name == "t" ? "the time" : "the length of a step") +
                    ", and cannot be set. Choose another name; for the step, write "
@@ -77,6 +80,16 @@ Variable& Scope::declare(Span name, Role role, Shape shape, bool grows) {
     fail(name, quote(name) + " is already " + describe(other->role) + ", from line " +
                    std::to_string(source_.line_number(other->name)) + ". Choose another name.");
   }
+}
+
+void Scope::check_size(const Shape& shape, Span where) const {
+  if (entry_count(shape) <= limits::array_entries && shape.size() <= limits::array_indices) return;
+  fail(where, "an array may have at most " + std::to_string(limits::array_entries) +
+                  " entries and " + std::to_string(limits::array_indices) + " indices.");
+}
+
+Variable& Scope::declare(Span name, Role role, Shape shape, bool grows) {
+  check_free(name);
   return variables_[name] = {name, role, std::move(shape), grows};
 }
 
@@ -101,13 +114,9 @@ std::vector<Variable*> Scope::all(Role role) {
 std::size_t Scope::slot_of(Variable& variable, const Indices& indices, Span where) {
   spend(where, 1);
   for (std::size_t axis = 0; axis < indices.size(); ++axis) {
-    variable.shape[axis] = std::max(variable.shape[axis], indices[axis] + 1);
+    variable.shape[axis].count = std::max(variable.shape[axis].count, indices[axis] + 1);
   }
-  if (entry_count(variable.shape) > limits::array_entries ||
-      indices.size() > limits::array_indices) {
-    fail(where, "an array may have at most " + std::to_string(limits::array_entries) +
-                    " entries and " + std::to_string(limits::array_indices) + " indices.");
-  }
+  check_size(variable.shape, where);
   const auto [entry, is_new] = variable.slots.try_emplace(indices, slots_.size());
   if (is_new) slots_.push_back({{}, variable.name, variable.role});
   return entry->second;
@@ -132,7 +141,7 @@ Term Scope::read(const Variable& variable, const Indices& indices, Span where) c
   if (found != variable.slots.end() && slots_[found->second].value.exists()) {
     return slots_[found->second].value;
   }
-  fail(where, quote(entry_name(variable.name, indices)) +
+  fail(where, quote(entry_name(variable.name, indices, variable.shape)) +
                   (found == variable.slots.end()
                        ? " has no value yet. Set it first."
                        : " is set in only one branch of an \"if\". Set it before the \"if\"."));

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "checking/dimensions.hpp"
 #include "checking/past.hpp"
 #include "checking/sites.hpp"
 #include "plait/abi/views.hpp"
@@ -34,6 +35,21 @@ struct Variable {
   bool grows = false;      ///< Whether to set an entry beyond its shape makes it larger.
   std::size_t braces = 0;  ///< For a local, the braces of its `let`, numbered as they open.
   std::map<Indices, std::size_t> slots;
+  const Dimension* label_of = nullptr;  ///< As in `Array`, for a loop's index or an argument.
+};
+
+/// What a text leaves to its job. Each function may throw `InputError`.
+class FromJob {
+ public:
+  /// None if the job has none. Its tables count only if the text leaves the labels open.
+  virtual std::vector<std::string> labels(Span dimension, bool is_open) const = 0;
+  /// Whether it gives a constant in a form that may go by label.
+  virtual bool has_table(Span constant) const = 0;
+  /// `shape` is empty unless the text declares one.
+  virtual Array table(Span constant, const Shape& shape, Graph& graph) const = 0;
+
+ protected:
+  ~FromJob() = default;
 };
 
 /// What a text's meaning depends on in the data. With no data, none of it is known.
@@ -42,6 +58,8 @@ struct DataOutline {
   double start = not_a_number;  ///< The time of the first row.
   std::vector<std::size_t> censored_columns;
   double first_gap = 0;  ///< From the first row to the second, if there is one.
+  /// Without one, labels and constants that the text leaves open get stand-ins.
+  const FromJob* job = nullptr;
 };
 
 /// How to load a text with shorter steps than it asks for.
@@ -67,6 +85,7 @@ class Scope {
   const DataOutline& data() const { return data_; }
   const Refinement& refinement() const { return refinement_; }
   Past& past() { return past_; }
+  Dimensions& dimensions() { return dimensions_; }
   Sites& sites() { return sites_; }
   [[noreturn]] void fail(Span where, const std::string& message) const;
   void spend(Span where, std::size_t work);
@@ -80,6 +99,9 @@ class Scope {
   /// What to say if this name is used while it is not in force.
   void explain_absence(Span name, std::string reason) { absences_[name] = std::move(reason); }
 
+  /// Refuses a name that is taken.
+  void check_free(Span name);
+  void check_size(const Shape& shape, Span where) const;
   /// With `grows`, the sizes in `shape` are 0 to start with.
   Variable& declare(Span name, Role role, Shape shape, bool grows = false);
   void forget(Span name) { variables_.erase(name); }
@@ -113,6 +135,7 @@ class Scope {
   const DataOutline& data_;
   Refinement refinement_;
   Past past_;
+  Dimensions dimensions_{*this};
   Sites sites_;
   std::map<Span, Variable> variables_;
   std::map<Span, const Tree*> functions_;

@@ -65,6 +65,10 @@ class Statements {
   Array updated(const Assignment& assignment);
   std::size_t slot_of_entry(Variable& variable, const Tree& reference);
 
+  // given_constants.cpp
+  /// Whether the statement is done with, since the job gives this constant.
+  bool take_from_job(const Assignment& assignment);
+
   // draws.cpp
   void draw(const Assignment& assignment, bool is_let);
   LawReader law_reader();

@@ -49,6 +49,10 @@ struct Date : Seq<WithDates,
                        Not<Or<LetterOrDigit, One<'.'>>>>,
                   Blank> {};
 
+template <char mark>
+struct Between : Seq<One<mark>, Star<Not<One<mark, '\n'>>, Byte>, One<mark>> {};
+struct Quoted : Seq<Keep<Kind::label, Or<Between<'"'>, Between<'\''>>>, Blank> {};
+
 template <class... Choices>
 struct Symbol : Seq<Keep<Kind::symbol, Or<Choices...>>, Lines> {};
 
@@ -67,8 +71,10 @@ struct Brackets
 template <class Item>
 struct Items : Opt<Item, Star<Comma, Item>, Opt<Comma>> {};
 
-struct Range : Keep<Kind::range, Name, In, Lines, Value, Expect<Wanted::range, One<':'>>, Lines,
-                    Value, Opt<Word<'b', 'y'>, Lines, Value>> {};
+struct Range : Keep<Kind::range, Name, In, Lines,
+                    Or<Keep<Kind::dimension, Name, Before<One<'{', ')', ',', '\n'>>>,
+                       Seq<Value, Expect<Wanted::range, One<':'>>, Lines, Value,
+                           Opt<Word<'b', 'y'>, Lines, Value>>>> {};
 struct Named : Keep<Kind::named, Name, One<'='>, Not<One<'='>>, Lines, Value> {};
 struct ArgumentList : Brackets<'(', ')', Items<Or<Named, Range, Expression>>> {};
 struct Call : Keep<Kind::call, Name, Keep<Kind::arguments, ArgumentList>> {};
@@ -77,7 +83,7 @@ struct Index
 struct Reference
     : Keep<Kind::reference, Name, Star<Brackets<'[', ']', Index, Star<Comma, Index>>>> {};
 struct List : Keep<Kind::list, Brackets<'[', ']', Items<Expression>>> {};
-struct Primary : Or<Date, Number, Call, Reference, List, Brackets<'(', ')', Value>> {};
+struct Primary : Or<Date, Number, Quoted, Call, Reference, List, Brackets<'(', ')', Value>> {};
 
 struct SignedValue : Nested<Expect<Wanted::value, Signed>> {};
 struct Power : Keep<Kind::chain, Primary, Opt<Symbol<One<'^'>>, SignedValue>> {};
@@ -152,7 +158,13 @@ struct Definition
            Or<Seq<One<'='>, Lines, Value, End>, BodyOf<Wanted::statement, Or<Result, Statement>>>> {
 };
 
-struct Block : Or<Keep<Kind::block, Before<Word<'f', 'u', 'n', 'c', 't', 'i', 'o', 'n', 's'>>, Name,
+struct DimensionLabels
+    : Seq<Keep<Kind::labels, Name, Opt<One<'='>, Lines, Value, Opt<One<':'>, Lines, Value>>>, End> {
+};
+
+struct Block : Or<Keep<Kind::block, Before<Word<'d', 'i', 'm', 'e', 'n', 's', 'i', 'o', 'n', 's'>>,
+                       Name, Settings, BodyOf<Wanted::dimension, DimensionLabels>>,
+                  Keep<Kind::block, Before<Word<'f', 'u', 'n', 'c', 't', 'i', 'o', 'n', 's'>>, Name,
                        Settings, BodyOf<Wanted::definition, Definition>>,
                   Keep<Kind::block, Name, Settings, Body>> {};
 struct Model

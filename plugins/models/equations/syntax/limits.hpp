@@ -12,6 +12,7 @@ inline constexpr std::size_t nesting = 100;
 inline constexpr std::size_t calls = 16;
 inline constexpr std::size_t array_entries = 250'000;
 inline constexpr std::size_t array_indices = 8;
+inline constexpr std::size_t dimensions = 32;
 /// Each of states, observations and parameters, counting every entry of an array.
 inline constexpr std::size_t names = 10'000;
 /// Statements run and values computed, once loops and sums are written out.

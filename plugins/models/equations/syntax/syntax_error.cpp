@@ -37,7 +37,9 @@ constexpr std::array habits = {
     Habit{"∼", R"(this is a typeset tilde. Write "~".)"},
     Habit{"’", "this is a typeset apostrophe. Write x' with a plain one."},
     Habit{"'[", "the index comes first, as in x[a]' = ..."},
-    Habit{"\"", "names are written without quotation marks."},
+    Habit{"\"", "names are written without quotation marks. A label has one at each end."},
+    Habit{"“", R"(this is a typeset quotation mark. Write a label as "young".)"},
+    Habit{"‘", R"(this is a typeset quotation mark. Write a label as "young".)"},
     Habit{".", R"(a name cannot hold a dot. Use "_".)"},
     Habit{"else", R"("else" must follow the "}" of an "if".)"},
 };
@@ -125,6 +127,8 @@ std::string expectation(const Source& source, Span rest, Wanted wanted, Span ope
       return R"(expected "{")" + found + " The braces are needed even for one statement.";
     case Wanted::definition:
       return R"x(expected a function, such as "hill(x, k) = x / (k + x)")x" + found;
+    case Wanted::dimension:
+      return R"(expected a dimension, such as town or age = ["young", "old"])" + found;
     case Wanted::statement:
       if (rest.find_first_of("+-*/^?") == 0) {
         return "a statement ends with its line. To go on, put this operator at the end of the line "

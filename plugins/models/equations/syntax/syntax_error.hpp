@@ -11,6 +11,7 @@ enum class Wanted : std::uint8_t {
   block,
   body,
   definition,
+  dimension,
   statement,
   end_of_statement,
   value,

@@ -9,23 +9,25 @@
 namespace plait::equations {
 
 /// In the order of `BlockKind`.
-inline constexpr std::array<Span, 9> block_names = {"functions",  "constants",   "parameters",
-                                                    "covariates", "counters",    "initial",
-                                                    "transition", "observation", "derived"};
+inline constexpr std::array<Span, 10> block_names = {
+    "functions", "dimensions", "constants",  "parameters",  "covariates",
+    "counters",  "initial",    "transition", "observation", "derived"};
 
 /// What a tree is, with its children. A `?` marks one that may be absent.
 enum class Kind : std::uint8_t {
   name,
   number,
   date,
+  label,      ///< With its quotation marks.
   symbol,     ///< An operator.
   reference,  ///< name, indices...
   slice,      ///< first?, symbol, last?
+  dimension,  ///< name; as a range, or as an index that stands for all its labels.
   list,       ///< items...
   call,       ///< name, arguments
   arguments,  ///< Each is an expression, a `named` or a `range`.
   named,      ///< name, value
-  range,      ///< name, first, last, stride?
+  range,      ///< name, and then a dimension or first, last, stride?
   prefixed,   ///< symbol, operand
   chain,      ///< operand, symbol, operand, ...; to be worked from the left.
   choice,     ///< condition, yes, no
@@ -43,6 +45,7 @@ enum class Kind : std::uint8_t {
   system,      ///< name (`flows` or `ode`), arguments, body
   result,      ///< value
   definition,  ///< name, arguments, value or body
+  labels,      ///< name, and then nothing, a list, a count, or first and last
   body,        ///< statements...
   block,       ///< name, arguments, body
   model,       ///< blocks...

@@ -132,8 +132,9 @@ class Formula::Parser {
     }
     while (!rest_.empty() && is_in_name(rest_[0])) rest_.remove_prefix(1);
     if (so_far().empty()) return false;
+    // A label may itself end with a bracket, as (5,10] does.
     while (rest_.starts_with('[') && rest_.find(']') < rest_.size())
-      rest_.remove_prefix(rest_.find(']') + 1);
+      rest_.remove_prefix(std::min(rest_.find_first_not_of(']', rest_.find(']')), rest_.size()));
     std::vector<std::string>& names = formula_.names_;
     const auto place = static_cast<std::size_t>(std::ranges::find(names, so_far()) - names.begin());
     if (place == names.size()) names.emplace_back(so_far());
