@@ -57,13 +57,13 @@ NumberFormat coded_format(std::string_view code) {
 
 }  // namespace
 
-/// LibreOffice counts days as they were. XlsxWriter, which signs as Excel 2007, goes on back from
-/// Excel's count, and openpyxl from LibreOffice's. Excel itself has no dates before 1900.
+/// LibreOffice counts days as they were. Excel has no dates before 1900, for which most writers go
+/// on back from its count. openpyxl, known by its calcPr with no fileVersion, takes LibreOffice's.
 SerialDates::SerialDates(pugi::xml_node book)
     : from_1904_(book.child("workbookPr").attribute("date1904").as_bool()),
       has_leap_day_(book.child("fileVersion").attribute("appName").value() !=
                     std::string_view("Calc")),
-      counts_on_back_(book.child("fileVersion").attribute("rupBuild").as_int() == 4505) {}
+      counts_on_back_(!book.child("fileVersion").empty() || book.child("calcPr").empty()) {}
 
 void SerialDates::read_styles(pugi::xml_node styles) {
   std::map<int, Format> own;

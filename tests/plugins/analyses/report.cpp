@@ -24,14 +24,23 @@ TEST_CASE("Chromium draws the report and a column named like a tag stays text") 
                 result.out);
 }
 
-TEST_CASE("report writes the same page again and does without the data if it must") {
+TEST_CASE("report writes the same page again, never a poorer one, and does without the data if it must") {
   const Project project;
   project.succeeds("plait run job.json --out out");
   const std::string page = project.read("out/report.html");
   CHECK(has_text(page, "plait resume out --draws "));
   project.succeeds("rm out/report.html && plait report out");
   CHECK(project.read("out/report.html") == page);
-  CHECK(has_text(project.succeeds("rm data.csv && plait report out").err, "lacks the priors"));
+  for (const std::string file : {"out/states.csv", "data.csv"}) {
+    const auto result =
+        project.succeeds(fmt::format("mv {0} aside && plait report out && mv aside {0}", file));
+    CHECK_MESSAGE(has_text(result.err, "report.html is left as it was"), result.err);
+    CHECK(project.read("out/report.html") == page);
+  }
+  project.succeeds("plait forecast out --steps 1 && plait report out");
+  CHECK(has_text(project.read("out/report.html"), "<h2>Forecast"));
+  CHECK(has_text(project.succeeds("rm data.csv out/report.html && plait report out").err,
+                 "lacks the priors"));
   CHECK(has_text(project.read("out/report.html"), "autocorrelation"));
   project.refuses("report nowhere", {"draws.csv"});
 }

@@ -127,6 +127,31 @@ TEST_CASE("an update that cannot be made says why, and changes nothing") {
   project.refuses("update out --data longer.csv", {"parameters.sd.upper", "has changed"});
 }
 
+TEST_CASE("an update does without a damaged checkpoint, though the earlier data are gone") {
+  const GrowingProject project;
+  project.run(many_populations + std::string(" --out out"));
+  project.succeeds(fmt::format(
+      "cp -r out longer && plait resume longer --draws 2020 && cp -r longer whole && "
+      "cp -r out second && cp -r out before && cp longer.csv data.csv && "
+      "plait update whole --data data.csv && plait run job.json {} --out fresh --seed {}",
+      many_populations, seed() + 1));
+  const auto update = [&](const char* folder, int chain, const char* words) {
+    const auto result = project.succeeds(fmt::format(
+        "truncate -s 1000 {0}/checkpoints/chain-{1}.ckpt && plait update {0} --data data.csv",
+        folder, chain));
+    CHECK_MESSAGE(has_text(result.err, fmt::format("chain-{}.ckpt is damaged", chain)), result.err);
+    CHECK_MESSAGE(has_text(result.err, words), result.err);
+  };
+  update("longer", 1, "The one before it is used");
+  CHECK((project.read("longer/draws.csv") == project.read("whole/draws.csv")));
+  project.succeeds("rm -f out/checkpoints/*.previous.ckpt second/checkpoints/*.previous.ckpt");
+  update("out", 1, "every chain starts from the first row");
+  update("second", 2, "that chain starts from the first row");
+  CHECK_EVIDENCE(project.agreement("out", "fresh"));
+  CHECK_EVIDENCE(project.agreement("second", "fresh"));
+  CHECK_REJECTED(project.agreement("before", "fresh"));
+}
+
 TEST_CASE("twenty kills and a full disk change no draw of smc2, and nor do threads") {
   GrowingProject project;
   project.run(slow_filter + std::string(" --out unbroken --threads 1"));

@@ -17,6 +17,10 @@ TEST_CASE("gzip files") {
   const std::string packed = gzipped("printf 't,y\\n1,5\\n' | gzip; echo 2,6 | gzip");
   CHECK(observed(read_bytes(packed)) == Numbers{5, 6});
   refuses(packed.substr(0, packed.size() - 3), {"cut short"});
+  const std::string zeros(64, '\0');
+  CHECK(observed(read_bytes(packed + zeros)) == Numbers{5, 6});
+  CHECK(observed(read_bytes(packed + zeros + gzipped("echo 3,7 | gzip"))) == Numbers{5, 6, 7});
+  refuses(packed + zeros + "3,7\n", {"damaged"});
   const std::string member = gzipped("head -c 8388608 /dev/zero | gzip");
   refuses(join(Words(65, member), ""), {"limit of 512 MB"});
   CHECK(observed(read_bytes(gzipped("echo GAT | gzip"), R"({"file": "x.fa.gz"})", true)) ==
