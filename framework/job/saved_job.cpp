@@ -24,7 +24,8 @@ std::vector<Json*> covariate_tables_in(Json& data) {
 Json what_settles_draws(const std::string& text) {
   Json job = JobFile(text, "").json();
   for (const char* key : {"draws", "until_ess", "checks", "versions"}) job.erase(key);
-  for (Json* file : recorded_files(job)) file->erase("file");
+  for (Json* file : recorded_files(job)) file->at("file") = "";
+  if (job.contains("data") && job["data"].is_object()) job["data"].erase("file");
   return job;
 }
 

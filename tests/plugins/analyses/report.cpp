@@ -24,7 +24,8 @@ TEST_CASE("Chromium draws the report and a column named like a tag stays text") 
                 result.out);
 }
 
-TEST_CASE("report writes the same page again, never a poorer one, and does without the data if it must") {
+TEST_CASE(
+    "report writes the same page again, never a poorer one, and does without the data if it must") {
   const Project project;
   project.succeeds("plait run job.json --out out");
   const std::string page = project.read("out/report.html");
