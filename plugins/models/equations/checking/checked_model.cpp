@@ -251,8 +251,8 @@ class ModelChecker {
     model_.transition.outputs = values(states_);
     scope_.sites().events = cuts.events;
     // To cut a step of a model in discrete time would move it twice.
-    if (model_.step > 0 ||
-        std::ranges::count(reachable(model_.transition.outputs), graph.leaf(Op::step)) > 0)
+    if (model_.step > 0 || std::ranges::count(parts_reading(input::row, model_.transition.outputs),
+                                              graph.leaf(Op::step)) > 0)
       model_.cuts = std::move(cuts);
   }
 

@@ -213,9 +213,16 @@ Array Expressions::chain(const Tree& tree) {
     const Array right = tree[k + 1].kind == Kind::label
                             ? scope_.dimensions().place_of(tree[k + 1].text, result.label_of)
                             : value(tree[k + 1]);
-    result = symbol == "@" ? matrix_product(scope_, symbol, result, right)
-                           : combine(symbol, {result, right},
-                                     [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
+    if (symbol == "@") {
+      result = matrix_product(scope_, symbol, result, right);
+    } else if (result.is_number() && right.is_number()) {
+      scope_.spend(symbol, 1);
+      result.entries[0] = operate(symbol, result.entries[0], right.entries[0]);
+      result.label_of = nullptr;
+    } else {
+      result = combine(symbol, {result, right},
+                       [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
+    }
     if (symbol.find_first_of("<>=") != Span::npos) note_condition(symbol, tree.text, result);
   }
   return result;

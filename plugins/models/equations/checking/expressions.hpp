@@ -120,9 +120,11 @@ class Expressions {
   Index slice(const Tree& tree, std::size_t axis, const Shape* shape, bool grows);
   Array entries(const Variable& variable, const Tree& tree, const std::vector<Index>& indices,
                 Indices prefix);
+  Term known_entry(const Variable& variable, const Tree& tree, const std::vector<Index>& indices);
+  Term read_entry(const Variable& variable, const Tree& tree, const Indices& entry);
   std::size_t checked_index(const Tree& tree, std::size_t axis, double index, const Shape* shape);
   void check_index_count(const Tree& tree, const Shape& shape) const;
-  void note_reading(const std::string& name, Term value);
+  void note_reading(Span name, Term value, const Indices& indices = {}, const Shape& shape = {});
 
   // functions.cpp
   Array call(const Tree& tree);

@@ -14,7 +14,7 @@ Array Expressions::reference(const Tree& tree) {
   if (variable == nullptr) {
     const Term term = built_in(name);
     check_index_count(tree, {});
-    if (!term.is(Op::constant)) note_reading(std::string(name), term);
+    if (!term.is(Op::constant)) note_reading(name, term);
     return term;
   }
   check_index_count(tree, variable->shape);
@@ -24,14 +24,39 @@ Array Expressions::reference(const Tree& tree) {
                           "parameters, states, covariates and t.");
   }
   std::vector<Index> indices;
+  indices.reserve(tree.size() - 1);
   for (std::size_t k = 1; k < tree.size(); ++k) {
     indices.push_back(is_slice(tree[k])
                           ? slice(tree, k - 1, &variable->shape, false)
                           : Index{as_number(tree[k], index_value(tree, k - 1, &variable->shape))});
   }
-  Array result = entries(*variable, tree, indices, {});
+  const auto is_known = [](const Index& index) {
+    return index.value.exists() && index.value.is(Op::constant);
+  };
+  const bool is_one =
+      indices.size() == variable->shape.size() && std::ranges::all_of(indices, is_known);
+  Array result =
+      is_one ? known_entry(*variable, tree, indices) : entries(*variable, tree, indices, {});
   result.label_of = variable->label_of;
   return result;
+}
+
+/// A short way to what `entries` gives, which the loops of a large model take millions of times.
+Term Expressions::known_entry(const Variable& variable, const Tree& tree,
+                              const std::vector<Index>& indices) {
+  Indices entry(indices.size());
+  for (std::size_t axis = 0; axis < entry.size(); ++axis)
+    entry[axis] = checked_index(tree, axis, indices[axis].value->number, &variable.shape);
+  return read_entry(variable, tree, entry);
+}
+
+Term Expressions::read_entry(const Variable& variable, const Tree& tree, const Indices& entry) {
+  scope_.spend(tree.text, 1);
+  Term term = scope_.read(variable, entry, tree.text);
+  if (time_.exists() && time_.is(Op::running_time) && variable.role == Role::covariate)
+    term = scope_.graph().leaf(Op::running_covariate, term->index);
+  note_reading(variable.name, term, entry, variable.shape);
+  return term;
 }
 
 Array Expressions::index_value(const Tree& tree, std::size_t axis, const Shape* shape) {
@@ -132,16 +157,8 @@ Array Expressions::entries(const Variable& variable, const Tree& tree,
     Array part(
         Shape(variable.shape.begin() + static_cast<std::ptrdiff_t>(axis), variable.shape.end()),
         {});
-    for (std::size_t place = 0; place < entry_count(part.shape); ++place) {
-      scope_.spend(tree.text, 1);
-      const Indices entry = indices_of(place, part.shape, prefix);
-      Term term = scope_.read(variable, entry, tree.text);
-      if (time_.exists() && time_.is(Op::running_time) && variable.role == Role::covariate) {
-        term = scope_.graph().leaf(Op::running_covariate, term->index);
-      }
-      note_reading(entry_name(variable.name, entry, variable.shape), term);
-      part.entries.push_back(term);
-    }
+    for (std::size_t place = 0; place < entry_count(part.shape); ++place)
+      part.entries.push_back(read_entry(variable, tree, indices_of(place, part.shape, prefix)));
     return part;
   }
   const Term index = indices[axis].value;
@@ -256,12 +273,12 @@ void Expressions::check_index_count(const Tree& tree, const Shape& shape) const 
                                   count_of(shape.size(), "index", "indices") + ".");
 }
 
-void Expressions::note_reading(const std::string& name, Term value) {
+void Expressions::note_reading(Span name, Term value, const Indices& indices, const Shape& shape) {
   constexpr std::size_t most = 16;
-  if (readings_.size() < most &&
-      std::ranges::find(readings_, name, &Statement::Reading::name) == readings_.end()) {
-    readings_.push_back({name, value});
-  }
+  if (readings_.size() == most || block_ == BlockKind::constants) return;
+  std::string entry = entry_name(name, indices, shape);
+  if (std::ranges::find(readings_, entry, &Statement::Reading::name) == readings_.end())
+    readings_.push_back({std::move(entry), value});
 }
 
 }  // namespace plait::equations

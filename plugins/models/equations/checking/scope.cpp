@@ -20,7 +20,8 @@ void Scope::fail(Span where, const std::string& message) const { source_.fail(wh
 void Scope::spend(Span where, std::size_t work) {
   work_ += work;
   const bool too_long = work_ > limits::unrolled_size;
-  if (!too_long && graph_.size() <= limits::operations) return;
+  // Work that is announced in one piece may all become operations before the next call.
+  if (!too_long && graph_.size() + work <= limits::operations) return;
   fail(where, "with its loops and sums written out, the model has more than " +
                   (too_long ? std::to_string(limits::unrolled_size) + " terms"
                             : std::to_string(limits::operations) + " operations") +
@@ -126,7 +127,8 @@ std::vector<std::size_t> Scope::slots_of_states(Span where) {
   std::vector<std::size_t> found;
   for (const auto& [name, variable] : variables_) {
     if (variable.role != Role::state && variable.role != Role::counter) continue;
-    for (const auto& entry : variable.slots) found.push_back(entry.second);
+    for (const auto& entry : std::map(variable.slots.begin(), variable.slots.end()))
+      found.push_back(entry.second);
   }
   spend(where, found.size());
   return found;

@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <unordered_map>
 #include <utility>
 
 #include "checking/dimensions.hpp"
@@ -28,13 +29,22 @@ enum class Role : std::uint8_t {
 /// Such as "a parameter".
 std::string describe(Role role);
 
+/// Neighbouring entries get neighbouring numbers, so a loop over them stays in the cache.
+struct IndicesHash {
+  std::size_t operator()(const Indices& indices) const noexcept {
+    std::size_t hash = 0;
+    for (const std::size_t index : indices) hash = 1021 * hash + index;
+    return hash;
+  }
+};
+
 struct Variable {
   Span name;  ///< Where it was declared.
   Role role;
   Shape shape;
   bool grows = false;      ///< Whether to set an entry beyond its shape makes it larger.
   std::size_t braces = 0;  ///< For a local, the braces of its `let`, numbered as they open.
-  std::map<Indices, std::size_t> slots;
+  std::unordered_map<Indices, std::size_t, IndicesHash> slots;
   const Dimension* label_of = nullptr;  ///< As in `Array`, for a loop's index or an argument.
 };
 

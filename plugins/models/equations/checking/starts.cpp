@@ -294,12 +294,10 @@ class StationaryStarts {
         is_diagonal = is_diagonal && read.state == group[k] && starts_[group[k]].read == 0;
     }
     const std::size_t terms = process.terms.size();
-    if (stationary_work(size, terms, is_diagonal && size == terms) +
-            static_cast<double>(graph_.size()) >
-        limits::operations) {
+    if (stationary_work(size, terms, is_diagonal && size == terms) > limits::added_operations) {
       refuse(group[0], "with its lags and the states that it is coupled to, that is a law of " +
-                           std::to_string(terms) + " values, which would take the model past " +
-                           std::to_string(limits::operations) + " operations");
+                           std::to_string(terms) + " values, which would take more than " +
+                           std::to_string(limits::added_operations) + " operations");
     }
     const Term zero = graph_.constant(0);
     process.coefficients = {size, terms, Terms(size * terms, zero)};

@@ -161,7 +161,9 @@ std::map<std::size_t, Term> Statements::side(const Tree* tree, Term condition) {
 }
 
 void Statements::record(Span where, Terms values, const std::vector<Statement::Reading>& more) {
-  if (system_) return;
+  if (system_ || block_ == BlockKind::constants) return;
+  // It takes as much memory as several operations do.
+  scope_.spend(where, 20);
   Statement statement = {where, guard_, std::move(values), expressions_.take_readings()};
   statement.readings.insert(statement.readings.end(), more.begin(), more.end());
   statements_.push_back(std::move(statement));

@@ -15,7 +15,7 @@ class StepPowers {
       powers_[term] = derive(term);
   }
 
-  double of(Term term) const { return powers_.at(term); }
+  double of(Term term) const { return powers_.of(term); }
 
  private:
   static double least(double one, double other) {
@@ -73,7 +73,7 @@ class StepPowers {
     }
   }
 
-  TermMap<double> powers_;
+  TermArray<double> powers_;
 };
 
 /// Whether it is 1 / dt, on some branch.

@@ -21,10 +21,10 @@ bool is_surely_whole(Term value) {
 /// Whether all that the transition changes or draws heeds the step's length. Otherwise a part of it
 /// is in discrete time, and would mean something else if it ran twice as often.
 bool is_in_continuous_time(const CheckedModel& model) {
-  TermSet timed;
-  const auto is_timed = [&](Term term) { return timed.contains(term); };
+  TermArray<bool> timed;
+  const auto is_timed = [&](Term term) { return timed.of(term); };
   for (const Term term : reachable(model.transition.outputs)) {
-    if (term.is(Op::step) || std::ranges::any_of(term->operands, is_timed)) timed.insert(term);
+    timed[term] = term.is(Op::step) || std::ranges::any_of(term->operands, is_timed);
     if (term.is(Op::draw) && !is_timed(term)) return false;
   }
   for (std::size_t k = 0; k < model.transition.outputs.size(); ++k) {
@@ -39,7 +39,7 @@ bool is_in_continuous_time(const CheckedModel& model) {
 bool has_error_of_step(const CheckedModel& model) {
   const auto is_held = [](Term part) { return part.is(Op::time) || part.is(Op::covariate); };
   const auto is_length = [](Term part) { return part.is(Op::step) && part->index == 0; };
-  const Terms terms = reachable(model.transition.outputs);
+  const Terms terms = parts_reading(input::row | input::tile_operation, model.transition.outputs);
   return std::ranges::any_of(terms, [&](Term term) {
     if (term.is(Op::jumps)) return std::ranges::any_of(reachable(speeds_of(term)), is_held);
     return !term.is(Op::ode) && !term.is(Op::select) &&

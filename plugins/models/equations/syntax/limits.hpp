@@ -16,9 +16,9 @@ inline constexpr std::size_t dimensions = 32;
 /// Each of states, observations and parameters, counting every entry of an array.
 inline constexpr std::size_t names = 10'000;
 /// Statements run and values computed, once loops and sums are written out.
-inline constexpr std::size_t unrolled_size = 2'000'000;
+inline constexpr std::size_t unrolled_size = 40'000'000;
 /// The distinct operations that remain of those.
-inline constexpr std::size_t operations = 300'000;
+inline constexpr std::size_t operations = 4'000'000;
 /// Those that a stationary start may add, or the densities of a finite chain's joint states.
 inline constexpr std::size_t added_operations = 300'000;
 /// Visits to operations in the search for one capability, which is then given up.

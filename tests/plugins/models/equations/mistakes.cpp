@@ -286,7 +286,7 @@ TEST_CASE("equations: past a limit a model is refused, and well within them it i
   check_words(refusal(std::string(limits::text_bytes, ' ')), {"longer than"});
   check_words(refusal("for a in 1:1e12 { }"), {"written out"});
   check_words(refusal("for a in 1:1e5 { for b in 1:1e5 { } }"), {"written out"});
-  check_words(refusal("for a in 1:2e5 { x = sin(cos(x)) }"), {"operations"});
+  check_words(refusal("for a in 1:1e6 { x = sin(cos(sin(cos(sin(x))))) }"), {"operations"});
   check_words(refusal("let z[1e9] = 1"), {"at most 250000 entries"});
   check_words(refusal("let z[1e4, 1e4] = 1"), {"at most 250000 entries"});
   check_words(refusal_of("parameters { a[20000] = 1 }" + moving("x = 1", "")),
