@@ -132,7 +132,7 @@ def measure_sparse(bench: Bench) -> None:
 
 
 def measure_dense(bench: Bench) -> None:
-    size, rows, particles = 500, 11, 256
+    size, rows, particles = 500, 51, 512
     generator = random.Random(1)
     links = [[generator.random() / size for _ in range(size)] for _ in range(size)]
     print_row("Coupling", "Start of a run, s", "MB", "A particle's step, µs", header=True)

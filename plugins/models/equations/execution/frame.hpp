@@ -47,6 +47,8 @@ void execute(const std::vector<Instruction>& instructions, const Frame& frame);
 // What `execute` calls for the operations that run only on tiles.
 
 void compute_density(const Call& call, const Frame& frame);
+void add_weighted_values(const Call& call, const Frame& frame);
+void add_weighted_differences(const Call& call, const Frame& frame);
 void draw(const Call& call, const Frame& frame);
 void draw_within_bounds(const Call& call, const Frame& frame);
 void draw_leavers(const Call& call, const Frame& frame);

@@ -167,6 +167,8 @@ constexpr Kernel kernel_for() {
     }(std::make_index_sequence<input_count(op)>());
   }
   if (op == Op::density) return called<compute_density>;
+  if (op == Op::weighted_sum) return called<add_weighted_values>;
+  if (op == Op::weighted_differences) return called<add_weighted_differences>;
   if (op == Op::draw) return called<draw>;
   if (op == Op::truncated_draw) return called<draw_within_bounds>;
   if (op == Op::leavers) return called<draw_leavers>;

@@ -66,13 +66,15 @@ enum class Op : std::uint8_t {
   two_products,      ///< a b + c d
 
   // Operations that run only on tiles.
-  density,         ///< Operands: the value, then the law's arguments.
-  draw,            ///< Whether to draw, then the law's arguments.
-  truncated_draw,  ///< Whether to draw, the two bounds, then the law's arguments.
-  leavers,         ///< Whether to draw, size, duration, rates. A result for each rate.
-  jumps,           ///< Duration, n starts, m rates. Its results are n ends and m counts.
-  ode,             ///< Duration, n starts, n slopes. Its results are n ends.
-  result,          ///< One result of the three above.
+  density,       ///< Operands: the value, then the law's arguments.
+  weighted_sum,  ///< Only optimisation makes these two. A start, then each weight and value.
+  weighted_differences,  ///< A start, then each weight and the two values of its difference.
+  draw,                  ///< Whether to draw, then the law's arguments.
+  truncated_draw,        ///< Whether to draw, the two bounds, then the law's arguments.
+  leavers,               ///< Whether to draw, size, duration, rates. A result for each rate.
+  jumps,                 ///< Duration, n starts, m rates. Its results are n ends and m counts.
+  ode,                   ///< Duration, n starts, n slopes. Its results are n ends.
+  result,                ///< One result of the three above.
 
   law,  ///< A law within another, with its arguments. See forms.hpp.
 

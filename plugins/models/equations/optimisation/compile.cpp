@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "graph/systems.hpp"
-#include "optimisation/fusion.hpp"
+#include "optimisation/weighted_sums.hpp"
 
 namespace plait::equations {
 namespace {
@@ -36,7 +36,7 @@ class Compiler {
 
   Program on_tiles() && {
     for (std::size_t k = outputs_.size(); k-- > 0;) output_places_[outputs_[k]] = k;
-    std::vector<Step> steps = fuse(tile_terms_, uses_);
+    std::vector<Step> steps = steps_for(tile_terms_);
     for (Step& step : steps) {
       if (is_solved(step.value)) step.operands = read_by_system(step.value);
     }
@@ -104,6 +104,10 @@ class Compiler {
     return made;
   }
 
+  std::vector<Step> steps_for(const Terms& terms) const {
+    return join_weighted_sums(fuse(terms, uses_), uses_, varying_);
+  }
+
   Register new_tile() {
     if (free_tiles_.empty()) return {Area::tiles, false, narrow(program_.tile_count++)};
     const Register tile = free_tiles_.back();
@@ -141,23 +145,25 @@ class Compiler {
         made.target = target_for(step.value);
         instructions.push_back(made);
       } else {
-        program_.calls.push_back(call(step.value));
+        program_.calls.push_back(call(step));
         instructions.push_back({.op = step.op, .call = narrow(program_.calls.size() - 1)});
         release(step);
       }
     }
   }
 
-  Call call(Term term) {
+  Call call(const Step& step) {
+    const Term term = step.value;
     Call made = {.law = term->law};
-    std::size_t inputs = term->operands.size();
+    const Terms& operands = is_solved(term) ? term->operands : step.operands;
+    std::size_t inputs = operands.size();
     std::size_t results = term.is(Op::leavers) ? inputs - 3 : 1;
     if (is_solved(term)) {
       made.system = &term->graph->system_of(term);
       results = term.is(Op::ode) ? made.system->variables : inputs - 1;
       inputs = 1 + made.system->variables;
     }
-    for (std::size_t k = 0; k < inputs; ++k) made.inputs.push_back(registers_.of(term[k]));
+    for (std::size_t k = 0; k < inputs; ++k) made.inputs.push_back(registers_.of(operands[k]));
     if (!has_results(term->op)) {
       made.results = {target_for(term)};
       return made;
@@ -193,7 +199,7 @@ class Compiler {
       if (term.is(Op::running_time)) registers_[term] = made.running_time;
       if (term.is(Op::running_covariate)) made.running_covariates.push_back(target_for(term));
     }
-    emit(fuse(computed, uses_), made.body, kept);
+    emit(steps_for(computed), made.body, kept);
     for (const Term speed : speeds_of(system)) made.speeds.push_back(registers_.of(speed));
     if (!system.is(Op::ode)) return;
     made.alone = std::make_shared<OdeProgram>(system);

@@ -48,7 +48,7 @@ struct Instruction {
   std::array<Register, 4> inputs;
 };
 
-/// A draw, a density or a system. Its results overlap none of its inputs.
+/// A draw, a density, a weighted sum or a system. Its results overlap none of its inputs.
 struct Call {
   Law law = Law::normal;
   std::vector<Register> inputs;  ///< For a system, only the duration and the starts.
