@@ -78,7 +78,7 @@ ObservationDensity observation_density(const CheckedModel& model) {
     total = total + term;
     for (const Term draw : draws) terms[draw] = term;
     if (form.law != Law::multi_normal) {
-      density.laws.push_back({draws[0], counts, outcome.values[0], form, censoring});
+      density.laws.push_back({draws[0], counts, outcome.values[0], form, censoring, outcome});
       continue;
     }
     const std::vector<Form> normals = conditional_laws(form, outcome);

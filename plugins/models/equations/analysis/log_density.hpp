@@ -16,6 +16,7 @@ struct ObservedLaw {
   Term value;
   Form form;  ///< For an entry of a `multi_normal`, its law given the earlier ones.
   Term censoring;
+  Outcome joint;  ///< All the values, where `form` is still the law of a vector.
 };
 
 struct ObservationDensity {

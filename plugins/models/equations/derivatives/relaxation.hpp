@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/simulator.hpp"
+#include "graph/forms.hpp"
 
 namespace plait::equations {
 
@@ -22,12 +23,14 @@ OtherDraws other_draws(const Simulator& move);
 /// close to that with tails no lighter.
 Term mapped_draw(const Form& law, Term noise);
 
+/// Of a law of values that are not negative.
 struct Moments {
   Term mean;
-  Term variance;
+  Term dispersion;  ///< The variance over the mean.
+  Term odds;        ///< The mean over the room above it, or 0 if there is no upper bound.
 };
 
-/// Neither exists if the law has no such formulas.
+/// None exists for another law, or one that has no such formulas.
 Moments moments_of(const Form& law);
 
 struct Relaxed {

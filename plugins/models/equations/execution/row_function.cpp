@@ -14,8 +14,9 @@ ConstBlock part_of(const ConstBlock& block, std::size_t first, std::size_t count
 
 }  // namespace
 
-RowFunction::RowFunction(const Runtime& runtime, const Terms& outputs)
+RowFunction::RowFunction(const Runtime& runtime, const Terms& outputs, std::size_t further_inputs)
     : runtime_(runtime),
+      inputs_(runtime.model.checked.states.size() + further_inputs),
       hoisted_(runtime.graph(), outputs, runtime.model.checked.parameter_values()),
       forward_(compile(hoisted_.terms, {}, input::row)) {}
 
@@ -24,8 +25,7 @@ const RowFunction::Backward& RowFunction::backward() const {
     Graph& graph = runtime_.graph();
     const auto held = graph.lock();
     Terms leaves = hoisted_.parameters;
-    for (const Term state : leaves_of(graph, Op::state, runtime_.model.checked.states.size()))
-      leaves.push_back(state);
+    for (const Term state : leaves_of(graph, Op::state, inputs_)) leaves.push_back(state);
     const Terms slopes = equations::pull_back(
         hoisted_.terms, leaves_of(graph, Op::weight, hoisted_.terms.size()), leaves);
     Terms outputs;

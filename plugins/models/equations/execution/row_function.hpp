@@ -11,7 +11,8 @@ namespace plait::equations {
 /// the vector lanes, and what reads only parameters is computed once a call. Threads may share it.
 class RowFunction {
  public:
-  RowFunction(const Runtime& runtime, const Terms& outputs);
+  /// The leaves of `Op::state` may stand for more inputs than the model has states.
+  RowFunction(const Runtime& runtime, const Terms& outputs, std::size_t further_inputs = 0);
 
   /// Writes `values[k][i]` for output k at moment i. `states` may be empty if none is read.
   void evaluate(const double* parameters, View<const Moment> moments, const ConstBlock& states,
@@ -33,6 +34,7 @@ class RowFunction {
   const Backward& backward() const;
 
   Runtime runtime_;
+  std::size_t inputs_;
   Hoisted hoisted_;
   Program forward_;
   mutable std::once_flag once_;

@@ -4,6 +4,7 @@
 #include "plait/abi/derivatives.hpp"
 #include "plait/abi/finite_chain.hpp"
 #include "plait/abi/linear_derivatives.hpp"
+#include "plait/abi/noise_form.hpp"
 
 namespace plait::equations {
 
@@ -12,6 +13,7 @@ OnDemand::Answer OnDemand::ask(const char* id) const {
   static const std::map<std::string_view, Maker> makers = {
       {Derivatives::id, make_derivatives},
       {RoughParameters::id, make_rough_parameters},
+      {NoiseForm::id, make_noise_form},
       {ListedChain::id, make_finite_chain},
       {LinearDerivatives::id, make_linear_derivatives}};
   const auto maker = makers.find(id);

@@ -72,9 +72,9 @@ class NoiseForm : public Extension<NoiseForm> {
     virtual void evaluate(Part part, Output output, std::size_t first, const ConstBlock& inputs,
                           const Block& results) = 0;
 
-    /// Adds the derivatives of the sum of those results, each times its weight, at all places from
-    /// the first: to one number for each value of the parameters, and to a block like `inputs`.
-    /// Either may be null. A weight of 0 gives 0. It is not called for `scales`.
+    /// The derivatives of the sum of those results, each times its weight, at all places from the
+    /// first. It adds to one number for each value of the parameters, and writes a block like
+    /// `inputs` unless that is empty. A weight of 0 gives 0. It is not called for `scales`.
     virtual void pull_back(Part part, Output output, const ConstBlock& inputs,
                            const ConstBlock& weights, double* by_parameters,
                            const Block& by_inputs) = 0;

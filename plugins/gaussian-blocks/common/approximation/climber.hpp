@@ -1,0 +1,79 @@
+#pragma once
+
+#include "factors.hpp"
+
+namespace plait::gaussian {
+
+/// Climbs to a mode of the noises by Newton's method. Each step runs the model's own moves, under
+/// the feedback of the backward sweep, so every path is one that the model can take (Jacobson and
+/// Mayne, 1970).
+class Climber {
+ public:
+  struct Goal {
+    double tolerance;  ///< What a further step may still promise, in log-density.
+    int most_steps;
+    Curvature curvature;  ///< The most that it may use.
+  };
+
+  struct Summit {
+    double height = -infinity;
+    double promised = infinity;
+    bool is_reached = false;
+  };
+
+  Climber(const Course& course, const NoiseForm& form, View<const Row> rows);
+
+  /// Starts from the path with no noise.
+  void start_at_rest();
+  /// Starts from a path that keeps near the data: it takes in a few rows at a time.
+  void start_along_data(double temper);
+  /// Starts near a mode that other parameters had.
+  void start_near(const Path& mode, const Path& its_costates, const Gains& its_gains);
+
+  /// Over the expansion's window. Unless the height is -infinity, the slopes, `factors` and `rule`
+  /// are then those of the path.
+  Summit climb(const Goal& goal);
+
+  /// Factors the expansion anew and finds the rule. Returns what that promises, or NaN.
+  double find_rule(Factors& target, Curvature kind, double damping = 0, double share = 1);
+
+  /// Runs the moves from the window's start, with each noise that of `base`, plus `offset`, less
+  /// its gains times how far the earlier inputs have strayed. That is left in `change`.
+  template <class Offset>
+  void steer(const Path& base, const Gains& gains, Path& result, Offset offset) {
+    const std::size_t states = course_.states();
+    const Range window = expansion.window();
+    std::copy_n(base.inputs(window.first), states, result.inputs(window.first));
+    std::fill_n(change.inputs(window.first), states, 0.0);
+    for (std::size_t step = window.first; step < window.end; ++step) {
+      double* const strayed = change.inputs(step);
+      for (std::size_t j = 0; j < course_.noises(step); ++j) {
+        strayed[states + j] = offset(step, j) - dot(gains.of(step, j), strayed, states + j);
+        result.noise(step)[j] = base.noise(step)[j] + strayed[states + j];
+      }
+      expansion.take_step(result, step);
+      for (std::size_t i = 0; i < states; ++i)
+        change.state(step)[i] = result.state(step)[i] - base.state(step)[i];
+    }
+  }
+
+  Expansion expansion;
+  Factors factors;
+  Path path;
+  Path costates;  ///< The slope of the best height from there on, by each state.
+  Path rule;
+  Path change;
+  std::size_t sweeps = 0;  ///< How many steps of the course have been factored, for its cost.
+
+ private:
+  double find_some_rule(bool may_be_observed);
+  double try_length(double length);
+  double search_line(double height, double promised);
+
+  const Course& course_;
+  Path trial_;
+  bool has_costates_ = false;
+  double length_ = 1;  ///< Of the last step, as a share of its rule.
+};
+
+}  // namespace plait::gaussian
