@@ -56,6 +56,7 @@ Interpreter::Interpreter(std::unique_ptr<const LoadedModel> model, Context& cont
           model_->source, {model_->checked, context}, model_->checked.observations.size()},
       schedule_(*model_, context.problem().data->rows, surroundings_.covariates.time_rounding()),
       obstacles_(model_->analysed.obstacles) {
+  if (model_->graph.has_systems() && !schedule_.rows().empty()) compiled_.compile_transition();
   check_data(*model_, surroundings_, schedule_, context);
   if (context.problem().data->columns.size() == surroundings_.observations)
     check_missing_covariates(*model_, surroundings_, schedule_);

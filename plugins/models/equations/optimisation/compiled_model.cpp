@@ -40,10 +40,7 @@ struct ProgramMaker {
   }
 
   Routine routine(const Terms& outputs, const Function* function = nullptr) const {
-    Routine made = {function, on_tiles(outputs, 0), on_tiles(outputs, input::parameters)};
-    // To compile an ODE first adds to the graph, whose order must not depend on any thread's pace.
-    if (graph.has_systems()) made.with_shared_parameters.get();
-    return made;
+    return {function, on_tiles(outputs, 0), on_tiles(outputs, input::parameters)};
   }
 
   Routine routine(const Function& function) const { return routine(function.outputs, &function); }
@@ -83,6 +80,11 @@ CompiledModel::CompiledModel(const CheckedModel& checked, const AnalysedModel& m
   if (model.transition.log_density.outputs.empty()) return;
   transition_density_by_row = make.on_tiles(model.transition.log_density.outputs, input::row);
   observation_density_by_row = make.on_tiles(model.observation_density.outputs, input::row);
+}
+
+void CompiledModel::compile_transition() const {
+  for (const Routine* routine : {&transition.simulator, &transition.log_density, &transition.noise})
+    routine->with_shared_parameters.get();
 }
 
 }  // namespace plait::equations

@@ -26,6 +26,10 @@ struct CompiledModel {
   CompiledModel(const CompiledModel&) = delete;
   CompiledModel& operator=(const CompiledModel&) = delete;
 
+  /// The first compiling of an ODE adds to the graph, and the order of a graph's nodes affects
+  /// rounding. So a model with one calls this before any threads could race to it.
+  void compile_transition() const;
+
   /// The values that depend on the parameters alone, and that anything else reads. `Model::derive`
   /// computes them once, and they then follow the parameters, shared or not. Its last output is
   /// `CheckedModel::is_possible`.
