@@ -53,7 +53,7 @@ Coordinates::Coordinates(const Problem& problem)
     Terms joint;
     for (const std::size_t end = k + parameter.size; k < end; ++k) {
       if (terms_[k].coordinate >= 0) terms_of_[terms_[k].coordinate] = k;
-      if (terms_[k].free) (priors::is_joint(terms_[k]) ? joint : scalars_).push_back(k);
+      (!terms_[k].free ? fixed_ : priors::is_joint(terms_[k]) ? joint : scalars_).push_back(k);
     }
     if (joint.empty()) continue;
     const bool is_ordered = terms_[joint[0]].family == std::string_view("ordered");
@@ -100,10 +100,30 @@ std::vector<std::size_t> Coordinates::named(const std::string& name, const Optio
   return found;
 }
 
+Coordinates Coordinates::only(const std::vector<std::size_t>& coordinates) const {
+  const auto is_left_out = [&](std::size_t k) {
+    return std::ranges::count(coordinates, static_cast<std::size_t>(terms_[k].coordinate)) == 0;
+  };
+  Coordinates part = *this;
+  part.fixed_.clear();
+  std::erase_if(part.scalars_, is_left_out);
+  for (std::vector<Terms>* vectors : {&part.simplexes_, &part.ordered_, &part.correlations_})
+    std::erase_if(*vectors, [&](const Terms& entries) { return is_left_out(entries[0]); });
+  return part;
+}
+
+std::vector<std::vector<std::size_t>> Coordinates::free_groups() const {
+  std::vector<Terms> groups;
+  groups.reserve(dimension());
+  for (const std::size_t k : scalars_) groups.push_back({k});
+  for (const std::vector<Terms>* vectors : {&simplexes_, &ordered_, &correlations_})
+    groups.insert(groups.end(), vectors->begin(), vectors->end());
+  return groups;
+}
+
 void Coordinates::constrain(const ConstBlock& positions, const Block& parameters) const {
-  for (std::size_t k = 0; k < terms_.size(); ++k) {
-    if (!terms_[k].free) std::fill_n(parameters[k], padded(positions.count), terms_[k].value);
-  }
+  for (const std::size_t k : fixed_)
+    std::fill_n(parameters[k], padded(positions.count), terms_[k].value);
   for (const std::size_t k : scalars_) {
     const double* const source = positions[terms_[k].coordinate];
     const Range range(terms_[k]);

@@ -31,6 +31,13 @@ class Coordinates {
   /// `InputError` at `option` if the model has no such parameter.
   std::vector<std::size_t> named(const std::string& name, const Options& option) const;
 
+  /// The same, but that `constrain` on blocks reads only these coordinates, and writes only the
+  /// parameters that they set. They must include all or none of a constrained vector's.
+  Coordinates only(const std::vector<std::size_t>& coordinates) const;
+
+  /// The terms of the free parameters that move together: each scalar, and each constrained vector.
+  std::vector<std::vector<std::size_t>> free_groups() const;
+
   /// Writes the first `parameter_count()` components of `parameters`.
   void constrain(const ConstBlock& positions, const Block& parameters) const;
   std::vector<double> constrain(View<const double> position) const;
@@ -49,6 +56,7 @@ class Coordinates {
   const Prior& prior_;
   View<const PriorTerm> terms_;
   std::vector<std::size_t> terms_of_;  ///< For each coordinate.
+  Terms fixed_;
   Terms scalars_;                      ///< The free terms outside any constrained vector.
   // The free terms of each.
   std::vector<Terms> simplexes_;

@@ -1,17 +1,13 @@
-// Ionides, Nguyen, Atchadé, Stoev and King (2015): the outer loop of algorithm IF2. On a panel the
-// swarm passes through the units in turn (Bretó, Ionides and King, 2020), and a unit's data
-// resample only the parameters that it reads (Wheeler, Abkemeier and Ionides, 2025).
-#include <deque>
-#include <numeric>
+// Ionides, Nguyen, Atchadé, Stoev and King (2015): the outer loop of algorithm IF2.
 #include <optional>
 
-#include "../saved_fields.hpp"
 #include "initial_parameters.hpp"
-#include "perturbations.hpp"
 #include "plait/checkpoint.hpp"
 #include "plait/toolkit/filtering/particle_count.hpp"
 #include "plait/toolkit/mcmc/particle_rule.hpp"
+#include "plait/toolkit/text/words.hpp"
 #include "search.hpp"
+#include "tour.hpp"
 
 namespace plait {
 namespace {
@@ -26,37 +22,12 @@ std::optional<std::vector<std::size_t>> named_coordinates(const Options& option,
   return all;
 }
 
-/// Two independent walks, as one on `places`.
-RandomWalk side_by_side(const RandomWalk& shared, const RandomWalk& own,
-                        const std::vector<Eigen::Index>& places) {
-  const auto join = [&](const Eigen::MatrixXd& first, const Eigen::MatrixXd& second) {
-    Eigen::MatrixXd both = Eigen::MatrixXd::Zero(std::ssize(places), first.cols() + second.cols());
-    both.topLeftCorner(first.rows(), first.cols()) = first;
-    both.bottomRightCorner(second.rows(), second.cols()) = second;
-    return Eigen::MatrixXd(both(places, Eigen::indexing::all));
-  };
-  return {join(shared.first_row, own.first_row), join(shared.later_rows, own.later_rows)};
+std::unique_ptr<Tour> choose_tour(Context& context, const Units& units,
+                                  const Coordinates& coordinates) {
+  const auto* const blocked = units.size() == 1 ? find<BlockedPass>(units.filter(0)) : nullptr;
+  return blocked == nullptr ? make_unit_tour(context, units, coordinates)
+                            : make_block_tour(context, units[0], *blocked, coordinates);
 }
-
-/// What the swarm needs to pass through one unit.
-struct Visit {
-  Visit(Context& context, const Units& units, std::size_t unit, const Coordinates& all)
-      : problem(units[unit].problem),
-        swarm(context, problem),
-        own(context, all, units.own_coordinates(unit), 1, problem.data->rows.size()),
-        coordinates(coordinates_of(*context.problem().prior, units[unit].terms)) {
-    std::vector<std::size_t> listed = units.common_coordinates();
-    listed.insert(listed.end(), own.moved().begin(), own.moved().end());
-    for (const std::size_t k : coordinates)
-      places.push_back(std::ranges::find(listed, k) - listed.begin());
-  }
-
-  const Problem& problem;
-  Swarm swarm;
-  Perturbations own;
-  std::vector<std::size_t> coordinates;  ///< The panel's, for each of the unit's.
-  std::vector<Eigen::Index> places;      ///< Of those, among the shared and then its own.
-};
 
 class IteratedFiltering final : public Search {
  public:
@@ -64,26 +35,22 @@ class IteratedFiltering final : public Search {
                     Failures& failures)
       : context_(context),
         failures_(failures),
+        units_(units),
         coordinates_(coordinates),
-        rows_(context.problem().data->rows.size()),
         initial_(named_coordinates(Options(context)["initial_parameters"], coordinates)),
         particles_(Options(context)["particles"]),
-        most_particles_(Options(context)["max_particles"].count()),
-        shared_(context, coordinates, units.common_coordinates(), units.size(), rows_) {
-    for (std::size_t unit = 0; unit < units.size(); ++unit)
-      visits_.emplace_back(context, units, unit, coordinates);
-  }
+        tour_(choose_tour(context, units, coordinates)),
+        most_particles_(std::min(Options(context)["max_particles"].count(), tour_->sizes().most)) {}
 
   void start(const Place& first, Random& random) override {
     const Eigen::RowVectorXd position =
         Eigen::RowVectorXd::Map(first.position.data(), std::ssize(first.position));
     if (!initial_) initial_ = find_initial(position, random);
     note_initial(*initial_);
-    const std::vector<double> scales = coordinates_.scales(first.position);
-    shared_.start(scales, *initial_);
-    for (Visit& visit : visits_) visit.own.start(scales, *initial_);
-    particles_.suggest(std::min(first_particles, most_particles_));
-    positions_ = position.replicate(static_cast<Eigen::Index>(particles_), 1);
+    tour_->start(coordinates_.scales(first.position), *initial_);
+    particles_.suggest(std::min(tour_->sizes().first, most_particles_));
+    positions_ = Eigen::RowVectorXd(position(tour_->columns()))
+                     .replicate(static_cast<Eigen::Index>(particles_), 1);
     sums_.assign(first.position.size(), 0);
   }
 
@@ -97,93 +64,61 @@ class IteratedFiltering final : public Search {
   }
 
   void checkpoint(Archive& archive) override {
-    shared_.checkpoint(archive);
-    for (std::size_t unit = 0; unit < visits_.size(); ++unit)
-      visits_[unit].own.checkpoint(numbered_part(archive, unit));
+    tour_->checkpoint(archive);
     std::vector<double> values(positions_.data(), positions_.data() + positions_.size());
     exchange(archive, "positions", values);
-    const auto dimension = static_cast<Eigen::Index>(coordinates_.dimension());
-    require_saved(!values.empty() && std::ssize(values) % dimension == 0, "positions");
-    positions_ = Eigen::MatrixXd::Map(values.data(), std::ssize(values) / dimension, dimension);
+    const std::ptrdiff_t columns = std::ssize(tour_->columns());
+    require_saved(!values.empty() && std::ssize(values) % columns == 0, "positions");
+    positions_ = Eigen::MatrixXd::Map(values.data(), std::ssize(values) / columns, columns);
     exchange(archive, "sums", sums_);
-    require_saved(!sums_.empty() && std::ssize(sums_) % dimension == 0, "sums");
+    require_saved(!sums_.empty() && sums_.size() % coordinates_.dimension() == 0, "sums");
     exchange(archive, "kinship", kinship_);
     exchange(archive, "lost_in_a_row", lost_in_a_row_);
   }
 
  private:
-  static constexpr std::size_t first_particles = 1024;
-
   void iterate(Place& place, std::size_t iteration, Random& random) {
-    const Moments before(positions_(Eigen::indexing::all, shared_.moved()));
-    const RandomWalk walk = shared_.walk(iteration, before);
-    Eigen::VectorXd mean = Eigen::VectorXd::Zero(positions_.cols());
-    std::vector<Index> founders(positions_.rows());
-    std::iota(founders.begin(), founders.end(), 0);
-    double log_likelihood = 0;
-    double mean_kinship = 0;
-    for (Visit& visit : visits_) {
-      Swarm::Outcome pass = pass_through(visit, walk, iteration, random);
-      log_likelihood += pass.log_likelihood;
-      mean_kinship += kinship(pass.founders) / static_cast<double>(visits_.size());
-      for (Index& founder : pass.founders) founder = founders[founder];
-      founders = pass.founders;
-      const double share =
-          static_cast<double>(visit.problem.data->rows.size()) / static_cast<double>(rows_);
-      mean(visit.coordinates) += share * pass.mean_on_way;
-      mean(visit.own.moved()) /= share;
-    }
-    shared_.adapt(iteration, before, Moments(positions_(Eigen::indexing::all, shared_.moved())),
-                  kinship(founders));
-    place = {average_with(mean), log_likelihood};
-    tune_particles(iteration, mean_kinship);
+    const Tour::Lap lap = tour_->go(positions_, iteration, failures_, random);
+    place = {average_with(lap.mean), lap.log_likelihood};
+    tune_particles(iteration, lap.kinship);
   }
 
-  Swarm::Outcome pass_through(Visit& visit, const RandomWalk& shared, std::size_t iteration,
-                              Random& random) {
-    const std::vector<std::size_t>& own = visit.own.moved();
-    // Resampling leaves relatives side by side, which would tie a unit's values to the shared ones.
-    for (Eigen::Index i = 1; i < positions_.rows() && !own.empty() && visits_.size() > 1; ++i) {
-      const auto other = static_cast<Eigen::Index>(random.below(i + 1));
-      for (const std::size_t k : own) std::swap(positions_(i, k), positions_(other, k));
-    }
-    const Moments before(positions_(Eigen::indexing::all, own));
-    Eigen::MatrixXd positions = positions_(Eigen::indexing::all, visit.coordinates);
-    Swarm::Outcome pass = visit.swarm.filter(
-        positions, side_by_side(shared, visit.own.walk(iteration, before), visit.places), failures_,
-        random);
-    positions_(Eigen::indexing::all, visit.coordinates) = positions;
-    visit.own.adapt(iteration, before, Moments(positions_(Eigen::indexing::all, own)),
-                    kinship(pass.founders));
-    return pass;
+  std::vector<std::size_t> coordinates_in(std::size_t unit) const {
+    return coordinates_of(*context_.problem().prior, units_[unit].terms);
   }
 
   /// A shared parameter must be such in every unit.
   std::vector<std::size_t> find_initial(const Eigen::RowVectorXd& position, Random& random) const {
     std::vector<std::size_t> votes(coordinates_.dimension());
-    for (const Visit& visit : visits_) {
-      const Eigen::RowVectorXd own = position(visit.coordinates);
-      for (const std::size_t k :
-           find_initial_parameters(visit.problem, visit.swarm.coordinates(), own, random))
-        ++votes[visit.coordinates[k]];
+    for (std::size_t unit = 0; unit < units_.size(); ++unit) {
+      const Problem& problem = units_[unit].problem;
+      const std::vector<std::size_t> read = coordinates_in(unit);
+      const Eigen::RowVectorXd own = position(read);
+      for (const std::size_t k : find_initial_parameters(problem, Coordinates(problem), own, random))
+        ++votes[read[k]];
     }
     std::vector<std::size_t> found;
     for (std::size_t k = 0; k < votes.size(); ++k) {
-      if (votes[k] == (std::ranges::count(shared_.moved(), k) > 0 ? visits_.size() : 1))
+      if (votes[k] == (std::ranges::count(units_.common_coordinates(), k) > 0 ? units_.size() : 1))
         found.push_back(k);
     }
     return found;
   }
 
-  /// By the names that the model has for them.
+  /// By the names that the model has for them. Of a long list, each array is named once.
   void note_initial(const std::vector<std::size_t>& initial) {
-    const Visit& visit = visits_[0];
-    std::string names;
-    for (std::size_t k = 0; k < visit.coordinates.size(); ++k) {
-      if (std::ranges::count(initial, visit.coordinates[k]) > 0)
-        names.append(names.empty() ? "" : " ").append(visit.swarm.coordinates().term(k).name);
+    constexpr std::size_t most_entries = 12;
+    const Coordinates of_model(units_[0].problem);
+    const std::vector<std::size_t> read = coordinates_in(0);
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < read.size(); ++k) {
+      if (std::ranges::count(initial, read[k]) > 0) names.emplace_back(of_model.term(k).name);
     }
-    if (!names.empty()) context_.note("perturbed only at the start", names.c_str());
+    if (names.size() > most_entries) {
+      for (std::string& name : names) name = name.substr(0, name.find('['));
+      names.erase(std::unique(names.begin(), names.end()), names.end());
+    }
+    if (!names.empty()) context_.note("perturbed only at the start", join(names, " ").c_str());
   }
 
   /// Cooling does not quieten the swarm's mean, since it weakens the pull of the data as much as
@@ -219,13 +154,12 @@ class IteratedFiltering final : public Search {
 
   Context& context_;
   Failures& failures_;
+  const Units& units_;
   const Coordinates& coordinates_;
-  std::size_t rows_;
   std::optional<std::vector<std::size_t>> initial_;
   ParticleCount particles_;
+  std::unique_ptr<Tour> tour_;
   std::size_t most_particles_;
-  Perturbations shared_;
-  std::deque<Visit> visits_;
   Eigen::MatrixXd positions_;  ///< A row for each particle.
   std::vector<double> sums_;   ///< Of the means of the first 0, 1, 2, ... passes.
   double kinship_ = 1;         ///< Smoothed over the last few passes.

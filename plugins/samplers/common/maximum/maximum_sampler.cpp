@@ -3,36 +3,15 @@
 #include <numeric>
 
 #include "plait/abi/diffuse_start.hpp"
+#include "plait/abi/places.hpp"
 #include "plait/checkpoint.hpp"
 #include "plait/toolkit/bound_model.hpp"
 #include "plait/toolkit/mcmc/moderate_start.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
-#include "plait/toolkit/mcmc/particle_rule.hpp"
 #include "plait/toolkit/path_method.hpp"
+#include "replicated_likelihood.hpp"
 
 namespace plait {
-namespace {
-
-/// The log of the mean of the likelihoods, with the jackknife's standard error.
-Maximiser::Likelihood pooled(std::vector<double> logs) {
-  const auto count = static_cast<double>(logs.size());
-  std::ranges::sort(logs);
-  // The sum without the largest is kept apart, since the largest may swamp it.
-  const double top = logs.back();
-  const double second = logs[logs.size() - 2];
-  if (second == -infinity) return {top - std::log(count), infinity};
-  double rest = 0;
-  for (std::size_t k = 0; k + 1 < logs.size(); ++k) rest += std::exp(logs[k] - second);
-  const double total = 1 + rest * std::exp(second - top);
-  for (double& each : logs) each = std::log(total - std::exp(each - top));
-  logs.back() = second - top + std::log(rest);
-  const double mean = std::accumulate(logs.begin(), logs.end(), 0.0) / count;
-  double squares = 0;
-  for (const double each : logs) squares += (each - mean) * (each - mean);
-  return {top + std::log(total / count), std::sqrt(squares * (count - 1) / count)};
-}
-
-}  // namespace
 
 MaximumSampler::MaximumSampler(Context& context, Route route)
     : context_(context),
@@ -67,7 +46,10 @@ MaximumSampler::MaximumSampler(Context& context, Route route)
 }
 
 void MaximumSampler::start(Random& random) {
-  context_.note("method", climbs_ ? "BFGS on the exact likelihood" : "iterated filtering");
+  const bool in_blocks = units_.size() == 1 && find<BlockedPass>(units_.filter(0)) != nullptr;
+  context_.note("method", climbs_     ? "BFGS on the exact likelihood"
+                          : in_blocks ? "iterated block filtering"
+                                      : "iterated filtering");
   if (climbs_) note_no_particles(context_, units_.filter(0), {"particles"});
   panel_of(context_.problem()) ? choose_panel_start(random) : choose_start(random);
   if (allowed_ && search_) search_->start(place_, random);
@@ -111,27 +93,12 @@ Maximiser::Likelihood MaximumSampler::evaluate(View<const double> parameters, do
   return total;
 }
 
-/// A pilot sets the number of particles, and has no part in the result.
 Maximiser::Likelihood MaximumSampler::evaluate(std::size_t unit, View<const double> parameters,
                                                double wanted_error, Random& random) const {
-  constexpr std::size_t pilot_particles = 1024;
   if (objective_) return {units_.run(unit, parameters, random), 0};
-  const std::size_t most_particles = Options(context_)["max_particles"].count();
-  const std::size_t evaluations = Options(context_)["evaluations"].count();
-  const auto replicated = [&] {
-    std::vector<double> logs(evaluations);
-    for (double& each : logs) each = units_.run(unit, parameters, random);
-    return pooled(logs);
-  };
-  Filter& filter = units_.filter(unit);
-  if (filter.suggest_particles(std::min(pilot_particles, most_particles))) {
-    const ParticleRule rule = {.target = wanted_error * wanted_error,
-                               .fewest = pilot_particles,
-                               .most = most_particles,
-                               .largest_change = infinity};
-    rule.apply(filter, std::pow(replicated().standard_error, 2));
-  }
-  return replicated();
+  return replicated_likelihood(units_.filter(unit), units_[unit].problem,
+                               units_.parameters_in(unit, parameters), context_, wanted_error,
+                               random);
 }
 
 const PeakShape::Shape* MaximumSampler::shape_at(View<const double> parameters) {

@@ -46,11 +46,13 @@ MatrixXd root_of(MatrixXd covariance) {
 }  // namespace
 
 Perturbations::Perturbations(const Options& options, const Coordinates& coordinates,
-                             std::vector<std::size_t> moved, std::size_t series, std::size_t rows)
+                             std::vector<std::size_t> moved, std::size_t series, std::size_t rows,
+                             std::size_t copies)
     : coordinates_(coordinates),
       moved_(std::move(moved)),
       series_(static_cast<double>(series)),
       rows_(static_cast<double>(rows)),
+      copies_(static_cast<double>(copies)),
       cooling_(options["cooling"].number()),
       is_initial_(moved_.size()),
       covariance_(MatrixXd::Zero(moved_.size(), moved_.size())) {
@@ -111,7 +113,7 @@ RandomWalk Perturbations::spread_over_rows(const MatrixXd& total) const {
 void Perturbations::adapt(std::size_t iteration, const Moments& before, const Moments& after,
                           double kinship) {
   if (moved_.empty()) return;
-  const VectorXd shift = after.mean - before.mean;
+  const VectorXd shift = std::sqrt(copies_) * (after.mean - before.mean);
   const MatrixXd seen = after.covariance + shift * shift.transpose();
   // A few families say little, and less of correlations than of sizes.
   const double families = 1 / kinship;
@@ -122,7 +124,7 @@ void Perturbations::adapt(std::size_t iteration, const Moments& before, const Mo
   variances *= gain(iteration + 1) / gain(iteration);
   // Where the data say little, the mean drifts with a variance of kinship times the swarm's. A log
   // or a logit that drifts far lands on flat ground, from which nothing pulls it back.
-  const double most_on_logs = std::min(1.0, 0.3 * gain(iteration) * families);
+  const double most_on_logs = std::min(1.0, 0.3 * gain(iteration) * families * copies_);
   for (Eigen::Index k = 0; k < variances.size(); ++k) {
     const double least = std::pow(1e-12 * after.mean[k], 2) + 1e-100;
     variances[k] = std::clamp(variances[k], least,

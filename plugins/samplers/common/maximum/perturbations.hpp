@@ -14,9 +14,11 @@ namespace plait {
 class Perturbations {
  public:
   /// For the coordinates in `moved`, which are perturbed in so many series with so many rows in
-  /// all. Throws `InputError`.
+  /// all. With several `copies`, each sees a part of the data, and their mean is what moves: C is
+  /// then that of one copy. Throws `InputError`.
   Perturbations(const Options& options, const Coordinates& coordinates,
-                std::vector<std::size_t> moved, std::size_t series, std::size_t rows);
+                std::vector<std::size_t> moved, std::size_t series, std::size_t rows,
+                std::size_t copies = 1);
 
   const std::vector<std::size_t>& moved() const { return moved_; }
 
@@ -40,6 +42,7 @@ class Perturbations {
   std::vector<std::size_t> moved_;
   double series_;
   double rows_;
+  double copies_;
   double cooling_;
   std::vector<double> given_;  ///< The job's sd for each coordinate, or empty.
   std::vector<double> is_initial_;
