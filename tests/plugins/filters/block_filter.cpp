@@ -128,7 +128,7 @@ TEST_CASE("with coupling the block filter is approximate, unless one block holds
   CHECK(has_text(output.warnings[0], "approximate"));
 }
 
-TEST_CASE("on a ring the error for each site does not grow with the sites, and falls with blocks") {
+TEST_CASE("on a ring the error for each site does not grow with their number") {
   Random random = random_for("errors on a ring");
   const auto shortfalls = [&](std::size_t sites, int series, const std::vector<std::string>& specs) {
     std::vector<testing::Tally> tallies(specs.size());
@@ -151,25 +151,31 @@ TEST_CASE("on a ring the error for each site does not grow with the sites, and f
   };
   CHECK_EVIDENCE(is_level(0));
   CHECK_REJECTED(is_level(1));
-  const auto grouped = shortfalls(
-      30, 100,
-      {block_spec(R"("particles": 2000)"), block_spec(R"("particles": 2000, "group": 3)")});
-  CHECK(grouped[0].mean() - grouped[1].mean() >
-        4.5 * std::hypot(grouped[0].standard_error(), grouped[1].standard_error()));
-  MESSAGE(few[0].mean(), " ", few[0].standard_error(), " ", many[0].mean(), " ", many[0].standard_error(), " ", few[1].mean(), " ", many[1].mean(), " ", grouped[0].mean(), " ", grouped[1].mean(), " ", grouped[0].standard_error(), " ", grouped[1].standard_error());
+}
+
+TEST_CASE("on a ring the error for each site falls as the blocks grow") {
+  Random random = random_for("larger blocks");
+  testing::Tally fall;
+  for (int series = 0; series < 100; ++series) {
+    Rig rig(ring_job(0.45), ring_csv({.sites = 24, .rows = 16, .coupling = 0.45}, {random()}));
+    fall.add(shortfall_on_ring(rig, block_spec(R"("particles": 2000)"), random) -
+             shortfall_on_ring(rig, block_spec(R"("particles": 2000, "group": 3)"), random));
+  }
+  CHECK(fall.mean() > 4.5 * fall.standard_error());
+  MESSAGE(fall.mean(), " ", fall.standard_error());
 }
 
 TEST_CASE("the block filter gives the same run on any number of threads") {
   const Sandbox box;
   box.write("ring.csv", ring_csv({.sites = 40, .rows = 6, .missing = 0.3}, random_for("threads")));
   box.write("job.json", R"({"model": "ring", "data": {"file": "ring.csv", "time": "t"},
-      "checks": false, "draws": 2, "sampler": {"plugin": "filter",
+      "seed": 1, "checks": false, "draws": 2, "sampler": {"plugin": "filter",
       "filter": {"plugin": "block-filter", "particles": 1500, "group": 2}}})");
   REQUIRE(box.shell("plait run job.json --threads 1 --out one && "
                     "plait run job.json --threads 3 --out three")
               .status == 0);
   for (const std::string table : {"/draws.csv", "/states.csv"})
-    CHECK(box.read("one" + table) == box.read("three" + table));
+    CHECK((box.read("one" + table) == box.read("three" + table)));
 }
 
 TEST_CASE("the block filter says what is wrong with its options, or with a partition") {

@@ -76,6 +76,7 @@ ObservationDensity observation_density(const CheckedModel& model) {
       term = select(censoring, censored_log_mass(form, censoring, outcome.values[0]), term);
     term = select(counts, term, 0.0);
     total = total + term;
+    density.addends.emplace_back(term, draws[0]);
     for (const Term draw : draws) terms[draw] = term;
     if (form.law != Law::multi_normal) {
       density.laws.push_back({draws[0], counts, outcome.values[0], form, censoring, outcome});

@@ -22,6 +22,8 @@ struct ObservedLaw {
 struct ObservationDensity {
   Function function;
   std::vector<ObservedLaw> laws;
+  /// The terms of the sum, each with a draw of the statement that gave it.
+  std::vector<std::pair<Term, Term>> addends;
 };
 
 ObservationDensity observation_density(const CheckedModel& model);
