@@ -5,17 +5,16 @@
 #include "plait/abi/finite_chain.hpp"
 #include "plait/abi/linear_derivatives.hpp"
 #include "plait/abi/noise_form.hpp"
+#include "plait/abi/places.hpp"
 
 namespace plait::equations {
 
 OnDemand::Answer OnDemand::ask(const char* id) const {
   using Maker = std::unique_ptr<Interface> (*)(const Runtime&);
   static const std::map<std::string_view, Maker> makers = {
-      {Derivatives::id, make_derivatives},
-      {RoughParameters::id, make_rough_parameters},
-      {NoiseForm::id, make_noise_form},
-      {ListedChain::id, make_finite_chain},
-      {LinearDerivatives::id, make_linear_derivatives}};
+      {Derivatives::id, make_derivatives},  {RoughParameters::id, make_rough_parameters},
+      {NoiseForm::id, make_noise_form},     {Places::id, make_places},
+      {ListedChain::id, make_finite_chain}, {LinearDerivatives::id, make_linear_derivatives}};
   const auto maker = makers.find(id);
   if (maker == makers.end()) return {};
   const auto held = runtime_.graph().lock();

@@ -23,6 +23,7 @@ struct Runtime {
 
 std::unique_ptr<Interface> make_derivatives(const Runtime& runtime);
 std::unique_ptr<Interface> make_rough_parameters(const Runtime& runtime);
+std::unique_ptr<Interface> make_places(const Runtime& runtime);
 std::unique_ptr<Interface> make_finite_chain(const Runtime& runtime);
 std::unique_ptr<Interface> make_linear_derivatives(const Runtime& runtime);
 std::unique_ptr<Interface> make_noise_form(const Runtime& runtime);

@@ -1,0 +1,77 @@
+// The iterated block filter, against the exact maximum.
+#include <doctest/doctest.h>
+
+#include "tests/support/ring.hpp"
+#include "tests/support/text_model.hpp"
+
+namespace plait::test {
+namespace {
+
+constexpr const char* ring_priors = R"json({"keep": "uniform(-1, 1)", "sd": "log_normal(0, 0.5)",
+    "level": "normal(0, 1)", "coupling": 0})json";
+
+std::string ring_search(const char* filter, int particles = 512) {
+  return fmt::format(R"({{"plugin": "mle", "filter": "{}", "particles": {}, "states": false}})",
+                     filter, particles);
+}
+
+std::vector<double> end_point(const Rig& rig, const std::string& sampler, std::size_t draws) {
+  const Output output = rig.run(sampler, {1, 0, draws});
+  std::vector<double> values;
+  for (const PriorTerm& term : rig.problem().prior->terms())
+    values.push_back(term.free ? output.draws.at(term.name)[0].back() : term.value);
+  return values;
+}
+
+/// Of the exact log-likelihood at a search's end point, below the exact maximum.
+double search_shortfall(Rig& rig, const std::string& sampler, std::size_t draws) {
+  Random random = random_for("an exact pass");
+  const auto exact = [&](const std::vector<double>& parameters) {
+    return rig.make<Filter>("kalman")->run({.parameters = parameters}, random);
+  };
+  return exact(end_point(rig, ring_search("kalman"), 100)) - exact(end_point(rig, sampler, draws));
+}
+
+/// Half the 95% point of chi-squared with one degree of freedom. An end point that is so near lies
+/// within the interval of every parameter.
+constexpr double within_every_interval = 1.92;
+
+}  // namespace
+
+TEST_CASE("the iterated block filter finds shared and own parameters of a model in C++") {
+  Rig rig(fmt::format(R"({{"model": "ring", "parameters": {}}})", ring_priors),
+          ring_csv({.sites = 4, .rows = 60, .coupling = 0, .missing = 0.7}, random_for("C++ ring")));
+  CHECK(search_shortfall(rig, ring_search("block-filter"), 80) < within_every_interval);
+  CHECK(resumes_exactly(rig, ring_search("block-filter", 20), 0));
+}
+
+TEST_CASE("the iterated block filter finds the coupling of a text, where a plain swarm is lost") {
+  Rig rig(text_job(fixture_text("ring"), R"({"model": {"constants": {"K": 30}},
+                                             "parameters": {"level": 0}})"),
+          ring_csv({.sites = 30, .rows = 40, .coupling = 0.1, .sd = 0.5}, random_for("text ring")));
+  const double blocked = search_shortfall(rig, ring_search("block-filter"), 80);
+  const double plain = search_shortfall(rig, ring_search("bootstrap"), 80);
+  MESSAGE(blocked, " ", plain);
+  CHECK(blocked < within_every_interval);
+  CHECK(plain > within_every_interval);
+}
+
+TEST_CASE("the blocks agree on a shared parameter by their information, not by their number") {
+  // One site is seen on every row, and lies near 0. Five are seen twice, and lie near 1.
+  std::string csv = "t,y1,y2,y3,y4,y5,y6\n";
+  for (int row = 0; row < 100; ++row)
+    csv += fmt::format("{},0{}\n", row, row % 50 == 25 ? ",1,1,1,1,1" : ",NA,NA,NA,NA,NA");
+  Rig rig(text_job(R"(
+      dimensions { site = 1:6 }
+      parameters { level ~ normal(0, 1) }
+      initial { for u in site { x[u] ~ normal(0, 0.3) } }
+      transition { for u in site { x[u] ~ normal(0, 0.3) } }
+      observation { for u in site { y[u] ~ normal(level + x[u], 1) } })"),
+          csv);
+  const double standard_error = std::sqrt(1.09 / 110);
+  const double found = end_point(rig, ring_search("block-filter", 2048), 80)[0];
+  MESSAGE(found);
+  CHECK(std::abs(found - 10.0 / 110) < standard_error / 2);
+}
+
+}  // namespace plait::test
