@@ -57,7 +57,7 @@ class Coordinates {
   View<const PriorTerm> terms_;
   std::vector<std::size_t> terms_of_;  ///< For each coordinate.
   Terms fixed_;
-  Terms scalars_;                      ///< The free terms outside any constrained vector.
+  Terms scalars_;  ///< The free terms outside any constrained vector.
   // The free terms of each.
   std::vector<Terms> simplexes_;
   std::vector<Terms> ordered_;

@@ -13,10 +13,10 @@ namespace {
 
 constexpr const char* gappy_sites = "t,a,b,c\n1,0.9,-1.1,NA\n2,NA,NA,NA\n3,1.2,NA,-0.8\n";
 
-std::string ring_job(double coupling, const char* claim = "nothing") {
+std::string ring_job(double coupling, const char* claim = "nothing", double sd = 1) {
   return fmt::format(
-      R"({{"model": {{"plugin": "ring", "claim": "{}"}}, "parameters": {{"coupling": {}, "sd": 1}}}})",
-      claim, coupling);
+      R"({{"model": {{"plugin": "ring", "claim": "{}"}}, "parameters": {{"coupling": {}, "sd": {}}}}})",
+      claim, coupling, sd);
 }
 
 std::string block_spec(const std::string& options) {
@@ -95,7 +95,8 @@ TEST_CASE("without coupling the block filter is unbiased, and its paths are righ
 TEST_CASE("each block's factor is unbiased for its own exact likelihood") {
   Rig rig(ring_job(0), gappy_sites);
   std::vector<double> exact;
-  for (const char* site : {"1,0.9\n2,NA\n3,1.2\n", "1,-1.1\n2,NA\n3,NA\n", "1,NA\n2,NA\n3,-0.8\n"}) {
+  for (const char* site :
+       {"1,0.9\n2,NA\n3,1.2\n", "1,-1.1\n2,NA\n3,NA\n", "1,NA\n2,NA\n3,-0.8\n"}) {
     const Rig alone(ring_job(0), std::string("t,y\n") + site);
     exact.push_back(testing::GaussianAnswer(alone.problem(), alone.parameters()).log_likelihood());
   }
@@ -130,7 +131,8 @@ TEST_CASE("with coupling the block filter is approximate, unless one block holds
 
 TEST_CASE("on a ring the error for each site does not grow with their number") {
   Random random = random_for("errors on a ring");
-  const auto shortfalls = [&](std::size_t sites, int series, const std::vector<std::string>& specs) {
+  const auto shortfalls = [&](std::size_t sites, int series,
+                              const std::vector<std::string>& specs) {
     std::vector<testing::Tally> tallies(specs.size());
     for (int k = 0; k < series; ++k) {
       Rig rig(ring_job(0.25), ring_csv({.sites = sites, .rows = 20}, {random()}));
@@ -157,9 +159,10 @@ TEST_CASE("on a ring the error for each site falls as the blocks grow") {
   Random random = random_for("larger blocks");
   testing::Tally fall;
   for (int series = 0; series < 100; ++series) {
-    Rig rig(ring_job(0.45), ring_csv({.sites = 24, .rows = 16, .coupling = 0.45}, {random()}));
-    fall.add(shortfall_on_ring(rig, block_spec(R"("particles": 2000)"), random) -
-             shortfall_on_ring(rig, block_spec(R"("particles": 2000, "group": 3)"), random));
+    Rig rig(ring_job(0.36, "nothing", 2.5),
+            ring_csv({.sites = 24, .rows = 30, .coupling = 0.36, .sd = 2.5}, {random()}));
+    fall.add(shortfall_on_ring(rig, block_spec(R"("particles": 1000)"), random) -
+             shortfall_on_ring(rig, block_spec(R"("particles": 1000, "group": 4)"), random));
   }
   CHECK(fall.mean() > 4.5 * fall.standard_error());
   MESSAGE(fall.mean(), " ", fall.standard_error());

@@ -1,14 +1,17 @@
 // The iterated block filter, against the exact maximum.
 #include <doctest/doctest.h>
 
+#include "plait/abi/filter.hpp"
+#include "plait/abi/prior.hpp"
 #include "tests/support/ring.hpp"
 #include "tests/support/text_model.hpp"
 
 namespace plait::test {
 namespace {
 
-constexpr const char* ring_priors = R"json({"keep": "uniform(-1, 1)", "sd": "log_normal(0, 0.5)",
-    "level": "normal(0, 1)", "coupling": 0})json";
+constexpr const char* ring_priors = R"({"keep": {"prior": "uniform", "lower": -1, "upper": 1},
+    "sd": {"prior": "uniform", "lower": 0.2, "upper": 3},
+    "level": {"prior": "normal", "mean": 0, "sd": 1}, "coupling": 0})";
 
 std::string ring_search(const char* filter, int particles = 512) {
   return fmt::format(R"({{"plugin": "mle", "filter": "{}", "particles": {}, "states": false}})",
@@ -39,8 +42,9 @@ constexpr double within_every_interval = 1.92;
 }  // namespace
 
 TEST_CASE("the iterated block filter finds shared and own parameters of a model in C++") {
-  Rig rig(fmt::format(R"({{"model": "ring", "parameters": {}}})", ring_priors),
-          ring_csv({.sites = 4, .rows = 60, .coupling = 0, .missing = 0.7}, random_for("C++ ring")));
+  Rig rig(
+      fmt::format(R"({{"model": "ring", "parameters": {}}})", ring_priors),
+      ring_csv({.sites = 4, .rows = 60, .coupling = 0, .missing = 0.7}, random_for("C++ ring")));
   CHECK(search_shortfall(rig, ring_search("block-filter"), 80) < within_every_interval);
   CHECK(resumes_exactly(rig, ring_search("block-filter", 20), 0));
 }

@@ -46,7 +46,8 @@ class Partitioner {
     return found == labels.end() ? unlabelled_ : found->place;
   }
 
-  std::vector<std::size_t> places_of(const std::vector<Labels>& all, const std::string& kind) const {
+  std::vector<std::size_t> places_of(const std::vector<Labels>& all,
+                                     const std::string& kind) const {
     std::vector<std::size_t> places;
     places.reserve(all.size());
     for (const Labels& labels : all) places.push_back(place_among(labels));

@@ -9,8 +9,7 @@ bool holds_variables(Term term) { return term.is(Op::ode) || term.is(Op::jumps);
 
 class Localiser {
  public:
-  Localiser(const PlaceReaders& readers,
-            const std::function<Term(std::size_t, std::size_t)>& local)
+  Localiser(const PlaceReaders& readers, const std::function<Term(std::size_t, std::size_t)>& local)
       : readers_(readers), local_(local) {}
 
   Term operator()(Term root, std::size_t place) {
@@ -109,7 +108,8 @@ Terms with_local_parameters(const Terms& outputs, const std::vector<std::size_t>
   Localiser localise(readers, local);
   Terms images;
   images.reserve(outputs.size());
-  for (std::size_t k = 0; k < outputs.size(); ++k) images.push_back(localise(outputs[k], places[k]));
+  for (std::size_t k = 0; k < outputs.size(); ++k)
+    images.push_back(localise(outputs[k], places[k]));
   return images;
 }
 

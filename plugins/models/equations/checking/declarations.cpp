@@ -205,7 +205,7 @@ void record_labels(Scope& scope, CheckedModel& model) {
         array.sizes.emplace_back(size,
                                  first.empty() ? std::nullopt : std::optional(first[0].dimension));
       }
-      for (const auto& [indices, slot] : variable->slots) {
+      for (const auto& [indices, slot] : std::map(variable->slots.begin(), variable->slots.end())) {
         Labels own = scope.dimensions().labels_of(variable->shape, indices);
         const Term value = scope.slot(slot).value;
         if (role != Role::parameter) {

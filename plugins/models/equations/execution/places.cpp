@@ -59,7 +59,8 @@ class TextLocalParameters final : public Implements<LocalParameters> {
       for (std::size_t k = 0; k < states.components; ++k)
         std::copy_n(previous[k], states.count, states[k]);
     }
-    if (row.observed) run(densities_, surroundings, weighing(parameters, row, states, log_densities));
+    if (row.observed)
+      run(densities_, surroundings, weighing(parameters, row, states, log_densities));
   }
 
  private:
@@ -73,24 +74,25 @@ class TextPlaces final : public Implements<Interface, Places> {
 
   /// Every run may ask whether a model has places, so the work waits until here.
   View<const Partition> partitions() const override {
-    const auto held = runtime_.graph().lock();
-    if (!partitions_.empty()) return partitions_;
-    const ObservationDensity density = observation_density(runtime_.model.checked);
-    while (partitions_.size() < runtime_.model.checked.dimensions.size())
-      partitions_.push_back(divide(partitions_.size(), density));
+    std::call_once(is_divided_, [&] {
+      const auto held = runtime_.graph().lock();
+      const ObservationDensity density = observation_density(runtime_.model.checked);
+      while (partitions_.size() < runtime_.model.checked.dimensions.size())
+        partitions_.push_back(divide(partitions_.size(), density));
+    });
     return partitions_;
   }
 
   void place_log_densities(std::size_t partition, const Parameters& parameters, const Row& row,
                            const ConstBlock& states, const Block& log_densities) const override {
-    const Routine& routine = divisions_[partition].densities;
+    const Routine& routine = division_of(partition).densities;
     run(parameters.stride == 0 ? routine.with_shared_parameters : routine.with_own_parameters,
         runtime_.surroundings, weighing(parameters, row, states, log_densities));
   }
 
   LocalParameters* with_local_parameters(std::size_t partition, View<const double> parameters,
                                          View<const std::size_t> sources) const override {
-    return new TextLocalParameters(runtime_, divisions_[partition].model, parameters, sources);
+    return new TextLocalParameters(runtime_, division_of(partition).model, parameters, sources);
   }
 
  private:
@@ -101,6 +103,11 @@ class TextPlaces final : public Implements<Interface, Places> {
     std::string obstacle;
     Routine densities;
   };
+
+  const Division& division_of(std::size_t partition) const {
+    partitions();
+    return divisions_[partition];
+  }
 
   Partition divide(std::size_t dimension, const ObservationDensity& density) const {
     const LoadedModel& loaded = runtime_.model;
@@ -120,11 +127,12 @@ class TextPlaces final : public Implements<Interface, Places> {
     };
     division.densities = {nullptr, lazily(0), lazily(input::parameters)};
     for (const std::string& label : model.labels) division.labels.push_back(label.c_str());
-    return {name,           division.labels, model.states, model.observations, model.parameters,
+    return {name,          division.labels, model.states, model.observations, model.parameters,
             model.families};
   }
 
   Runtime runtime_;
+  mutable std::once_flag is_divided_;
   mutable std::deque<Division> divisions_;
   mutable std::vector<Partition> partitions_;
 };

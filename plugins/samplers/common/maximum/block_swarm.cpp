@@ -27,7 +27,8 @@ BlockHoldings::BlockHoldings(const Problem& problem, const BlockedPass& filter)
   members = members_of(places, filter.blocks());
   own.resize(members.size());
   const auto holder_of = [&](std::size_t term) {
-    const bool is_shared = places.parameters.empty() || places.parameters[term] == Partition::shared;
+    const bool is_shared =
+        places.parameters.empty() || places.parameters[term] == Partition::shared;
     return is_shared ? &shared : &own[filter.blocks()[places.parameters[term]]];
   };
   for (const std::vector<std::size_t>& terms : Coordinates(problem).free_groups()) {

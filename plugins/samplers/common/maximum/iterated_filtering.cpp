@@ -94,7 +94,8 @@ class IteratedFiltering final : public Search {
       const Problem& problem = units_[unit].problem;
       const std::vector<std::size_t> read = coordinates_in(unit);
       const Eigen::RowVectorXd own = position(read);
-      for (const std::size_t k : find_initial_parameters(problem, Coordinates(problem), own, random))
+      for (const std::size_t k :
+           find_initial_parameters(problem, Coordinates(problem), own, random))
         ++votes[read[k]];
     }
     std::vector<std::size_t> found;

@@ -20,7 +20,8 @@ class RepeatedMoves final : public Implements<LocalParameters> {
     std::map<std::vector<std::size_t>, std::size_t> known;
     std::vector<std::size_t> moves;
     for (std::size_t place = 0; place < divided.labels.size(); ++place) {
-      const View<const std::size_t> own = sources.slice(place * parameters.size(), parameters.size());
+      const View<const std::size_t> own =
+          sources.slice(place * parameters.size(), parameters.size());
       const auto [found, is_new] = known.try_emplace({own.begin(), own.end()}, known.size());
       if (is_new) sources_.push_back(found->first);
       moves.push_back(found->second);

@@ -71,7 +71,8 @@ Maximiser::Likelihood replicated_likelihood(Filter& filter, const Problem& probl
                                .fewest = pilot_particles,
                                .most = most,
                                .largest_change = infinity};
-    rule.apply(filter, std::pow(pooled_passes(filter, parameters, passes, random).standard_error, 2));
+    rule.apply(filter,
+               std::pow(pooled_passes(filter, parameters, passes, random).standard_error, 2));
   }
   return pooled_passes(filter, parameters, passes, random);
 }

@@ -76,12 +76,15 @@ std::vector<Swarm::Outcome> Swarm::filter(Eigen::MatrixXd& positions,
       outcomes[k].log_likelihood += term;
       // A row that no particle can explain is passed over, so that the other rows may still guide.
       resample(section, is_observed && term > -infinity, outcomes[k].founders, random);
-      outcomes[k].mean_on_way +=
-          as_matrix(components_of(positions_, section.first, section.size)).colwise().mean().transpose();
+      outcomes[k].mean_on_way += as_matrix(components_of(positions_, section.first, section.size))
+                                     .colwise()
+                                     .mean()
+                                     .transpose();
     }
     end_row(row);
   }
-  for (Outcome& outcome : outcomes) outcome.mean_on_way /= static_cast<double>(model_.rows().size());
+  for (Outcome& outcome : outcomes)
+    outcome.mean_on_way /= static_cast<double>(model_.rows().size());
   positions = as_matrix(positions_);
   return outcomes;
 }

@@ -14,19 +14,18 @@ namespace {
 
 using Positions = std::vector<std::size_t>;
 
-constexpr const char* two_towns = "t,a,b\n1,1,2\n2,NA,1\n3,2,0\n";
+constexpr const char* two_towns = "t,y[A],y[B]\n1,1,2\n2,NA,1\n3,2,0\n";
 
 /// A model of two towns, each with a state x.
 std::string towns_job(const std::string& transition, const std::string& more = "",
                       const std::string& observation = "") {
-  return text_job(R"(
+  return text_job(
+      R"(
       dimensions { town = ["A", "B"] }
       parameters { rate = 0.3; own[town] = 0.5; second = 0.2 }
       initial { for u in town { x[u] ~ poisson(20) }; )" +
-                  more + " }\ntransition { " + transition + " }\nobservation { " +
-                  (observation.empty() ? "for u in town { y[u] ~ normal(x[u] / 10, 1) }"
-                                       : observation) +
-                  " }");
+      more + " }\ntransition { " + transition + " }\nobservation { " +
+      (observation.empty() ? "for u in town { y[u] ~ normal(x[u] / 10, 1) }" : observation) + " }");
 }
 
 const Partition& partition_of(const Rig& rig, std::size_t dimension = 0) {
@@ -71,8 +70,8 @@ TEST_CASE("places are independent only if they share no state and no draw") {
   const Positions apart = {0, 1};
   const Positions together = {0, 0};
   CHECK(families_with(own_walks) == apart);
-  CHECK(families_with("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }", "clock = 0") ==
-        apart);
+  CHECK(families_with("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }",
+                      "clock = 0") == apart);
   CHECK(families_with(R"(for u in town { x[u] ~ normal(rate * x["A"], 1) })") == together);
   CHECK(families_with("let shock ~ normal(0, 1); for u in town { x[u] += shock }") == together);
   CHECK(families_with("let shock ~ poisson(2); for u in town { x[u] += shock }") == together);
@@ -86,8 +85,10 @@ TEST_CASE("a parameter belongs to the place that reads it") {
     return listed(partition_of(Rig(towns_job(transition), two_towns)).parameters);
   };
   CHECK(owners(own_walks + std::string(R"(; x["B"] += second)")) == Positions{shared, 0, 1, 1});
-  CHECK(owners("for u in town { x[u] ~ normal(sum(own), rate) }") == Positions{shared, 0, 1, shared});
-  CHECK(owners("for u in town { x[u] ~ normal(own[3 - u], 1) }") == Positions{shared, 1, 0, shared});
+  CHECK(owners("for u in town { x[u] ~ normal(sum(own), rate) }") ==
+        Positions{shared, 0, 1, shared});
+  CHECK(owners("for u in town { x[u] ~ normal(own[3 - u], 1) }") ==
+        Positions{shared, 1, 0, shared});
 }
 
 TEST_CASE("a text that cannot be taken in blocks says why") {
@@ -95,9 +96,9 @@ TEST_CASE("a text that cannot be taken in blocks says why") {
     Rig rig(job, two_towns);
     return input_error([&] { rig.make<Filter>("block-filter"); });
   };
-  CHECK(has_text(error(towns_job("trend ~ normal(trend, 1); for u in town { x[u] += trend }",
-                                 "trend = 0")),
-                 "the state trend belongs to no town"));
+  CHECK(has_text(
+      error(towns_job("trend ~ normal(trend, 1); for u in town { x[u] += trend }", "trend = 0")),
+      "the state trend belongs to no town"));
   CHECK(has_text(error(towns_job(own_walks, "", "y[town] ~ multi_normal(x, [[1, 0.5], [0.5, 1]])")),
                  "one law covers the observations of more than one town"));
 }
@@ -108,8 +109,9 @@ TEST_CASE("a text's blocks are unbiased, with a block for what has no label") {
       initial { for u in town { x[u] ~ normal(u, 1) }; level ~ normal(0, 1) }
       transition { for u in town { x[u] ~ normal(0.7 * x[u], 0.8) }; level ~ normal(level, 0.5) }
       observation { for u in town { y[u] ~ normal(x[u], 1) }; survey ~ normal(level, 1) })"),
-          "t,a,b,survey\n1,1,2,NA\n2,NA,1,0.5\n3,2,0,1\n");
-  const auto filter = rig.make<Filter>(R"({"plugin": "block-filter", "by": "town", "particles": 3})");
+          "t,y[A],y[B],survey\n1,1,2,NA\n2,NA,1,0.5\n3,2,0,1\n");
+  const auto filter =
+      rig.make<Filter>(R"({"plugin": "block-filter", "by": "town", "particles": 3})");
   CHECK(find<LikelihoodFactors>(*filter)->log_factors().size() == 3);
   CHECK(likelihood_kind(*filter) == LikelihoodKind::unbiased);
   Random random = random_for("a text in blocks");
@@ -123,15 +125,17 @@ TEST_CASE("with local parameters a place moves as the whole model would at that 
   const std::array rates = {0.1, 0.9};
   for (const char* transition :
        {"let pull = rate * sum(x); for u in town { x[u] ~ normal(own[u] * x[u] + pull, rate) }",
-        "ode(tolerance = 1e-9) { for u in town { d/dt x[u] = -rate * own[u] * x[u] } }"}) {
+        "ode(tolerance = 1e-9) { for u in town { x[u]' = -rate * own[u] * x[u] } }"}) {
     INFO(transition);
-    const Rig rig(towns_job(transition, "", "for u in town { y[u] ~ normal(x[u], rate) }"), two_towns);
+    const Rig rig(towns_job(transition, "", "for u in town { y[u] ~ normal(x[u], rate) }"),
+                  two_towns);
     const Places& places = *find<Places>(*rig.problem().model);
     std::vector<double> parameters = rig.parameters();
     Positions sources(2 * parameters.size(), LocalParameters::fixed);
     sources[0] = 0;
     sources[parameters.size()] = 1;
-    const std::unique_ptr<LocalParameters> local(places.with_local_parameters(0, parameters, sources));
+    const std::unique_ptr<LocalParameters> local(
+        places.with_local_parameters(0, parameters, sources));
     BoundModel whole(rig.problem());
     const Row& row = whole.rows()[2];
     std::array<Buffer<>, 7> rooms;
