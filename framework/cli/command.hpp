@@ -58,5 +58,6 @@ Command list_command();
 Command describe_command();
 Command summary_command();
 Command new_command();
+Command data_command();
 
 }  // namespace plait::host

@@ -38,7 +38,8 @@ std::vector<std::string> plugin_folders(const std::vector<std::string>& words) {
 
 ExitStatus dispatch(const std::vector<std::string>& words) {
   std::vector<Command> commands = {run_command(), resume_command(), summary_command(),
-                                   new_command(), list_command(),   describe_command()};
+                                   new_command(), list_command(),   describe_command(),
+                                   data_command()};
   const std::string first = words.empty() ? "" : words[0];
   if (first == "--version") {
     fmt::print("plait {} (plugin ABI {})\n", PLAIT_VERSION, abi_version);

@@ -42,6 +42,9 @@ LayoutOptions parse_layout(const Json& data) {
   layout.header = flag(data, "header");
   layout.transpose = flag(data, "transpose");
   if (is_given(data, "skip")) layout.skip = as_count(data["skip"], "data.skip", 0, limits::rows);
+  const Json lines = data.value("drop", Json::array());
+  for (const Json& line : lines.is_array() ? lines : Json::array({lines}))
+    layout.drop.push_back(as_count(line, "data.drop", 1, 2 * limits::rows));
   return layout;
 }
 
@@ -64,7 +67,7 @@ GivenTime as_time(const Json& given, const std::string& location, const std::str
     fail_at(location, R"(this could be either of two dates. Write it as in "2024-01-31".)");
   }
   return GivenTime{!month_first || (day_first && order == "day-first") ? *day_first : *month_first,
-                   true, zone_of(text)};
+                   true, zone_of(text), has_time_of_day(text) ? "" : text};
 }
 
 /// If rows stand at the ends of their periods, then so does a limit that names one.
@@ -77,16 +80,23 @@ std::optional<GivenTime> given_time(const Json& data, const char* key, const std
   return given;
 }
 
-Json time_json(GivenTime given) {
+Json time_json(const GivenTime& given) {
   return given.is_date ? Json(iso_date(given.time)) : Json(given.time);
+}
+
+/// A bare date would mean its whole day.
+Json limit_json(const GivenTime& given) {
+  const bool is_midnight =
+      given.is_date && given.days.empty() && !has_time_of_day(iso_date(given.time));
+  return is_midnight ? Json(iso_date(given.time) + "T00:00:00") : time_json(given);
 }
 
 /// Those that any file takes, then `others`, and then the options of these readers.
 std::vector<std::string> data_keys(std::vector<std::string> others,
                                    const std::vector<Format>& formats) {
-  others.insert(others.begin(),
-                {"file", "columns", "time", "unit", "where", "separator", "header", "skip",
-                 "decimal", "dates", "weeks", "transpose", "missing", "sort", "hash"});
+  others.insert(others.begin(), {"file", "columns", "time", "unit", "where", "separator", "header",
+                                 "skip", "decimal", "dates", "weeks", "transpose", "missing",
+                                 "sort", "hash", "drop", "tidy", "flags", "frequency"});
   for (const Format& format : formats) {
     for (const std::string& key : format.manifest->option_names())
       if (!contains(others, key)) others.push_back(key);
@@ -138,12 +148,16 @@ DataOptions parse_table_options(const Json& json, const fs::path& folder, const 
   options.layout = parse_layout(json);
   options.decimal = choice(json, "decimal", {".", ","});
   options.dates = choice(json, "dates",
-                         {"day-first", "month-first", "year-month", "year-week", "year-month-day"});
+                         {"day-first", "month-first", "year-month", "year-week", "year-month-day",
+                          "year-day", "month-year", "year-year"});
   options.weeks = choice(json, "weeks", {"iso", "mmwr"});
   const Json missing = json.value("missing", Json::array());
   for (const Json& item : missing.is_array() ? missing : Json::array({missing})) {
     options.missing.push_back(as_cell(item, "data.missing"));
   }
+  if (is_given(json, "flags")) options.flags = as_texts(json["flags"], "data.flags");
+  options.tidy = flag(json, "tidy");
+  options.frequency = choice(json, "frequency", {"year", "quarter", "month", "week", "day"});
   options.sort = as_flag(json.value("sort", Json(false)), "data.sort");
   return options;
 }
@@ -251,10 +265,9 @@ Json to_json(const DataOptions& options) {
   add("covariates", options.interpolation.empty(), covariates_json(options));
   for (const auto& [column, cells] : options.where)
     json["where"][column] = cells.size() == 1 ? Json(cells[0]) : Json(cells);
-  for (const auto& [key, given] : {std::pair("start", options.start),
-                                   std::pair("from", options.from), std::pair("to", options.to)}) {
-    if (given) json[key] = time_json(*given);
-  }
+  if (options.start) json["start"] = time_json(*options.start);
+  if (options.from) json["from"] = limit_json(*options.from);
+  if (options.to) json["to"] = limit_json(*options.to);
   for (const auto& [unit, given] : options.unit_starts) json["start"][unit] = time_json(given);
   add("separator", options.layout.separator != 0, std::string(1, options.layout.separator));
   add("header", options.layout.header.has_value(), options.layout.header.value_or(false));
@@ -268,6 +281,10 @@ Json to_json(const DataOptions& options) {
   add("replicates", options.replicates.has_value(), options.replicates.value_or(false));
   add("transpose", options.layout.transpose.has_value(), options.layout.transpose.value_or(false));
   add("missing", !options.missing.empty(), options.missing);
+  add("flags", !options.flags.empty(), options.flags);
+  add("drop", !options.layout.drop.empty(), options.layout.drop);
+  add("tidy", options.tidy.has_value(), options.tidy.value_or(false));
+  add("frequency", !options.frequency.empty(), options.frequency);
   add("fill", options.fill.has_value(), options.fill.value_or(false));
   add("sort", options.sort, true);
   add("transform", !options.transform.empty(), options.transform);

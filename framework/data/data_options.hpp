@@ -27,7 +27,6 @@ struct DataOptions : TableOptions {
   // These come from the model or the command, not from the job.
   Readers readers;
   std::string model_format;  ///< That of its tables, if they are not series in time.
-  std::vector<std::string> model_observations;  ///< The names of columns to look for.
   std::vector<std::string> model_covariates;
   std::string usual_unit;  ///< Stands for `unit` if the table has such a column.
 

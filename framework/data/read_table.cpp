@@ -78,6 +78,8 @@ Series::Content read_table(TextTable table, Series::Content content) {
   const Roles roles = choose_columns(table, options);
   if (roles.time || roles.unit) drop_empty_rows(table);
   if (table.rows() == 0) throw InputError(table.name() + " has a header, but no rows.");
+  pass_over_asides(table, roles, options, remarks);
+  keep_one_frequency(table, roles, options);
   if (roles.unit) group_by_unit(table, *roles.unit, remarks.warnings);
   std::vector<std::size_t> used = roles.observed;
   used.insert(used.end(), roles.covariates.begin(), roles.covariates.end());
@@ -89,7 +91,7 @@ Series::Content read_table(TextTable table, Series::Content content) {
   if (options.model_takes_labels) content.labels = find_labels(table, roles, options);
   const std::vector<std::string>& labels = content.labels;
   const auto covariate = [&](std::size_t row, std::size_t column) {
-    if (is_missing(table.cell(row, column), options.missing)) {
+    if (numbers.is_missing(row, column)) {
       if (options.accepts("missing-covariates")) return not_a_number;
       table.fail(row, column,
                  "is missing, which a covariate may not be. Fill it in, or remove the row.");
@@ -100,7 +102,8 @@ Series::Content read_table(TextTable table, Series::Content content) {
     const std::string_view cell = table.cell(row, column);
     Censoring& censoring = content.censoring.emplace_back(Censoring::none);
     if (!options.interpolation.empty()) return covariate(row, column);
-    if (is_missing(cell, options.missing)) return not_a_number;
+    if (labels.empty() ? numbers.is_missing(row, column) : is_missing(cell, options.missing))
+      return not_a_number;
     if (!labels.empty()) {
       return static_cast<double>(std::lower_bound(labels.begin(), labels.end(), cell) -
                                  labels.begin());
@@ -124,6 +127,7 @@ Series::Content read_table(TextTable table, Series::Content content) {
             remarks);
   content.notes = remarks.notes;
   content.warnings = remarks.warnings;
+  if (options.surveying) content.guesses = guesses_about(table, roles, numbers, remarks);
   if (!roles.time) content.times.resize(table.rows());
   if (roles.unit) split_into_units(table, *roles.unit, content);
   for_each_series(content, [&](Series::Content& series) {

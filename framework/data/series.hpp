@@ -32,7 +32,8 @@ class Series {
     bool numeric = false;  ///< Whether the observations are quantities, not labels or alleles.
     std::vector<std::string> notes;  ///< What the reader decided that the user should know.
     std::vector<std::string> warnings;
-    std::string unsaved;  ///< The bytes, if they came from a pipe and are in no file.
+    std::vector<std::string> guesses;  ///< The rest of what it decided, if `surveying` is set.
+    std::string unsaved;               ///< The bytes, if they came from a pipe and are in no file.
 
     /// Of a panel. Its own rows are made from theirs, when it becomes a `Series`.
     std::vector<Content> units;

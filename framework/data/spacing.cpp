@@ -20,11 +20,6 @@ constexpr double step_tolerance = 0.25;
 bool is_about(double steps, double whole) { return std::abs(steps - whole) <= step_tolerance; }
 bool is_whole(double steps) { return is_about(steps, std::max(std::round(steps), 1.0)); }
 
-Calendar calendar_of(const Series::Content& content) {
-  return content.panel_calendar ? *content.panel_calendar
-                                : Calendar(content.row_times(), content.dates);
-}
-
 /// The steps from the row before to each row; 1 for the first, and for a replicate.
 std::vector<double> steps_to_rows(const Series::Content& content, const Calendar& calendar) {
   std::vector<double> steps(content.times.size(), 1.0);
@@ -77,6 +72,11 @@ void make_last_row_blank(Series::Content& content, double time) {
 
 }  // namespace
 
+Calendar calendar_of(const Series::Content& content) {
+  return content.panel_calendar ? *content.panel_calendar
+                                : Calendar(content.row_times(), content.dates);
+}
+
 UnevenGaps find_uneven_gaps(const Series::Content& content) {
   constexpr double longest_holiday = 12;
   constexpr double most_growth = 10;
@@ -90,6 +90,7 @@ UnevenGaps find_uneven_gaps(const Series::Content& content) {
     total += steps[row];
     if (holidays ? steps[row] <= longest_holiday : is_about(steps[row], 1)) continue;
     ++gaps.count;
+    gaps.absent += std::max(std::round(steps[row]) - 1, 0.0);
     if (std::abs(std::log(steps[row])) > std::abs(std::log(gaps.worst_steps))) {
       gaps.worst = row;
       gaps.worst_steps = steps[row];

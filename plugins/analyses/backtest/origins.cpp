@@ -134,6 +134,12 @@ class OriginPlanner {
     return whole_.facts().dates ? iso_date(time) : fmt::format("{}", time);
   }
 
+  /// A bare date would take in the later rows of its day.
+  std::string cut_at(double time) const {
+    const bool is_bare = whole_.facts().dates && label(time).find('T') == std::string::npos;
+    return "data.to=" + label(time) + (is_bare ? "T00:00:00" : "");
+  }
+
   double time_of(const char* flag, const std::string& text) const {
     if (!whole_.facts().dates) {
       const std::optional<double> number = parse_number(text);
@@ -169,8 +175,7 @@ class OriginPlanner {
 
   const ReadyJob& job_up_to(double time, std::size_t number) const {
     if (!resuming()) {
-      return load("",
-                  {"data.to=" + label(time), fmt::format("seed={}", seed_of_task(whole_, number))});
+      return load("", {cut_at(time), fmt::format("seed={}", seed_of_task(whole_, number))});
     }
     if (!fs::exists(job_file(number))) {
       throw InputError(fmt::format("{} is absent. Run `plait backtest` again, with --force.",
@@ -192,7 +197,7 @@ class OriginPlanner {
     if (!may_lack_rows(*written_, end)) return *written_;
     const Options fill = Options(fitted.settings())["data"]["fill"];
     try {
-      return load("", {"data.to=" + label(end), "data.demean=false",
+      return load("", {cut_at(end), "data.demean=false",
                        "data.fill=" + (fill.given() ? fmt::format("{}", fill.flag()) : "null")});
     } catch (const InputError&) {
       return *written_;  // A later time has left the grid that the origin's rows were on.

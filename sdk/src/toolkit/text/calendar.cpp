@@ -6,6 +6,8 @@
 #include <cmath>
 #include <vector>
 
+#include "plait/toolkit/text/words.hpp"
+
 namespace plait {
 namespace {
 
@@ -101,6 +103,22 @@ void Calendar::find_closed_days(View<const double> times, bool dates) {
   } else if (dates && spacing_ <= 3 && (open & weekend).none() && span > to_saturday) {
     closed_ = weekend;
   }
+}
+
+std::string Calendar::in_words(bool dates) const {
+  const auto every = [](double count, const std::string& unit) {
+    return count == 1 ? "every " + unit : "every " + in_digits(count, 6) + " " + unit + "s";
+  };
+  if (months_ > 0)
+    return months_ % 12 == 0 ? every(months_ / 12.0, "year") : every(months_, "month");
+  if (!dates) return "every " + in_digits(spacing_, 6);
+  if (closed_.any()) return "on " + std::to_string(7 - closed_.count()) + " days of the week";
+  if (spacing_ >= 1)
+    return std::fmod(spacing_, 7) == 0 ? every(spacing_ / 7, "week") : every(spacing_, "day");
+  const double seconds = std::round(spacing_ * 864e8) / 1e6;
+  return seconds >= 3600 ? every(seconds / 3600, "hour")
+         : seconds >= 60 ? every(seconds / 60, "minute")
+                         : every(seconds, "second");
 }
 
 double Calendar::moved(double time, std::size_t steps, int way) const {

@@ -1,12 +1,16 @@
-#include "plait/toolkit/text/date_columns.hpp"
+#include "date_columns.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <set>
 
+#include "column_order.hpp"
+#include "date_forms.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "time_cells.hpp"
 #include "wording.hpp"
 
 namespace plait {
@@ -14,95 +18,157 @@ namespace {
 
 using DayOfRow = std::function<std::optional<double>(std::size_t row, WeekRule weeks)>;
 
-/// -1, which is in no date, unless the cell is a whole number.
-int whole_number(std::string_view cell) {
-  const double value = parse_number(cell).value_or(-1);
-  return value >= 0 && value < 1e9 && value == std::floor(value) ? static_cast<int>(value) : -1;
+/// Monthly rows on the first of the month would otherwise be the first days of each January.
+bool are_firsts_of_months(const TextTable& table, std::size_t column, DateOrder order) {
+  std::set<std::string> years;
+  std::set<std::string> months;
+  const bool firsts = table.all_cells(column, [&](std::string_view cell) {
+    const std::string date = iso_date(parse_date(cell, order).value_or(1));
+    years.insert(date.substr(0, 4));
+    months.insert(date.substr(5, 2));
+    return date.substr(8) == "01";
+  });
+  return firsts && years.size() > 1 && *months.rbegin() >= "10";
 }
 
-/// Reads 202401 or 20240131 in a form that `data.dates` names.
-std::optional<double> compact_date(std::string_view cell, std::string_view form, WeekRule weeks) {
-  const int number = cell.size() == (form == "year-month-day" ? 8 : 6) ? whole_number(cell) : -1;
-  if (form == "year-week") return week_start(number / 100, number % 100, weeks);
-  if (form == "year-month") return calendar_day(number / 100, number % 100, 1);
-  return calendar_day(number / 10000, number / 100 % 100, number % 100);
-}
-
-/// Digits are a date if the column's name says so, or if they jump as a date does at the end of a
-/// month or year. Empty if they are plain numbers.
-std::string compact_form(const TextTable& table, std::size_t column, bool recorded) {
-  const auto all_are = [&](const char* form) {
-    return table.all_cells(column, [&](std::string_view cell) {
-      return compact_date(cell, form, WeekRule::iso) || compact_date(cell, form, WeekRule::mmwr);
-    });
-  };
-  const bool named = plain_name(table.header()[column]).find("date") != std::string::npos;
-  if (named && all_are("year-month-day")) return "year-month-day";
-  const int first = whole_number(table.cell(0, column));
-  const int year = first / (first < 1'000'000 ? 100 : 10000);
-  if (recorded || year < 1600 || year > 2200) return "";
-  const bool jumps = !table.all_cells(
-      column, [&](std::string_view cell) { return whole_number(cell) / 100 == first / 100; });
-  // Those that never pass 4 could be quarters.
-  const bool passes_four =
-      !table.all_cells(column, [](std::string_view cell) { return whole_number(cell) % 100 <= 4; });
-  for (const char* form : {"year-month-day", "year-month", "year-week"}) {
-    if (jumps && passes_four && all_are(form)) return form;
-  }
-  return "";
-}
-
-DateOrder date_order(const TextTable& table, std::size_t column, const TableOptions& options) {
-  if (!options.dates.empty()) {
-    return options.dates == "day-first" ? DateOrder::day_first : DateOrder::month_first;
-  }
+DateOrder date_order(const TextTable& table, std::size_t column, TableOptions& options,
+                     Remarks& remarks) {
   constexpr const char* advice = R"(Set data.dates to "day-first" or "month-first".)";
   const auto may_start_with_year = [](std::string_view cell) {
     return is_date("20" + std::string(cell));
   };
-  if (has_short_year(table.cell(0, column)) && table.all_cells(column, may_start_with_year)) {
+  if (options.dates.empty() && has_short_year(table.cell(0, column)) &&
+      table.all_cells(column, may_start_with_year)) {
     table.fail(0, column, worded("has a year of two digits, which must come last. {}", advice));
   }
+  const auto name = [](DateOrder order) { return order == DateOrder::day_first ? "day" : "month"; };
+  const DateOrder given =
+      options.dates == "day-first" ? DateOrder::day_first : DateOrder::month_first;
   std::optional<std::size_t> doubtful;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const auto day_first = parse_date(table.cell(row, column), DateOrder::day_first);
     const auto month_first = parse_date(table.cell(row, column), DateOrder::month_first);
     if (day_first == month_first) continue;
-    if (!day_first || !month_first)
-      return day_first ? DateOrder::day_first : DateOrder::month_first;
-    if (!doubtful) doubtful = row;
+    if (day_first && month_first) {
+      doubtful = doubtful.value_or(row);
+      continue;
+    }
+    if (!options.dates.empty()) return given;
+    const DateOrder shown = day_first ? DateOrder::day_first : DateOrder::month_first;
+    remarks.guesses.push_back(worded("dates have the {} first, as line {} shows (data.dates)",
+                                     name(shown), table.line(row)));
+    return shown;
   }
-  if (doubtful) {
-    table.fail(*doubtful, column, worded("could have the day or the month first. {}", advice));
+  if (!doubtful) return given;
+  for (const DateOrder order : {DateOrder::day_first, DateOrder::month_first}) {
+    if ((!options.dates.empty() && order != given) || !are_firsts_of_months(table, column, order))
+      continue;
+    options.dates = worded("{}-first", name(order));
+    remarks.notes.push_back(
+        worded("dates with the {} first, so that each starts a month (data.dates)", name(order)));
+    return order;
   }
-  return DateOrder::day_first;
+  if (!options.dates.empty()) return given;
+  table.fail(*doubtful, column, worded("could have the day or the month first. {}", advice));
 }
 
-DayOfRow dates_in_parts(const TextTable& table, const std::vector<std::size_t>& columns) {
-  std::vector<std::string> parts;
-  parts.reserve(columns.size());
-  for (const std::size_t column : columns) parts.push_back(date_part(table.header()[column]));
-  const std::string form = join(parts, " ");
-  if (!contains({"year quarter", "year month", "year week", "year day", "year month day"}, form)) {
-    fail_at("data.time",
-            "list the year, and then the quarter, month, week or day, or the month and the day. "
-            "Each column's name must say which it is.");
+/// Jan-24 is a month only if the rows go by months, and two digits serve for one century at most.
+void check_short_years(const TextTable& table, std::size_t column, const std::vector<double>& days,
+                       const TableOptions& options, Remarks& remarks) {
+  const std::string_view first = table.cell(0, column);
+  for (std::string_view rest = first; !rest.empty(); rest.remove_prefix(rest.empty() ? 0 : 1)) {
+    if (take_digits(rest).size() >= 4) return;
   }
+  const auto [least, most] = std::ranges::minmax(days);
+  if (!options.recorded && least < calendar_day(1979, 1, 1) && most >= calendar_day(2059, 1, 1)) {
+    table.fail(static_cast<std::size_t>(std::ranges::find(days, most) - days.begin()), column,
+               "would be after 2058, and other rows before 1979. Write the years in four digits.");
+  }
+  remarks.guesses.emplace_back("years of two digits are from 1969 to 2068");
+  if (unit_named_by(first) != CalendarUnit::month || options.dates == "month-year") return;
+  std::size_t moves = 0;
+  std::size_t in_month = 0;
+  for (std::size_t row = 1; row < days.size(); ++row) {
+    moves += days[row] != days[row - 1] ? 1 : 0;
+    in_month += days[row] != days[row - 1] && table.cell(row, column).substr(0, 3) ==
+                                                  table.cell(row - 1, column).substr(0, 3)
+                    ? 1
+                    : 0;
+  }
+  if (2 * in_month <= moves || least < calendar_day(2001, 1, 1) || most >= calendar_day(2032, 1, 1))
+    return;
+  table.fail(
+      0, column,
+      R"(could be a month of a year, or a day with no year. For months, set data.dates to "month-year". For days, write their years too.)");
+}
+
+/// What the part of a date in this column counts. A column of periods says so in its cells.
+std::string part_in(const TextTable& table, std::size_t column) {
+  const std::string part = date_part(table.header()[column]);
+  const std::string_view cell = first_cell(table, column);
+  if (cell.find(':') != std::string_view::npos) return "clock";
+  const CalendarUnit unit = unit_named_by("2000-" + std::string(cell));
+  return part.empty() && !is_number(cell) && unit != CalendarUnit::none ? name_of(unit) : part;
+}
+
+[[noreturn]] void refuse_parts() {
+  fail_at("data.time",
+          "list the year, and then the quarter, month, week or day, or the month and the day. "
+          "The time of day, or the hour, minute and second, may follow these or a date. "
+          "Each column's name must say which it is.");
+}
+
+/// A part is a number, or a label such as "Q4", "W05" or "Nov".
+int number_of_part(std::string_view cell) {
+  const double number = parse_number(cell).value_or(number_in_label(cell).value_or(-1));
+  return number >= 0 && number < 1e4 && number == std::floor(number) ? static_cast<int>(number)
+                                                                     : -1;
+}
+
+DayOfRow dates_in_parts(const TextTable& table, const std::vector<std::size_t>& columns,
+                        const std::string& form) {
+  if (!contains({"year quarter", "year month", "year week", "year day", "year month day"}, form))
+    refuse_parts();
   return [&table, columns, form](std::size_t row, WeekRule weeks) -> std::optional<double> {
-    const int year = whole_number(table.cell(row, columns[0]));
-    const std::string_view second = table.cell(row, columns[1]);
-    if (year < 1000) return std::nullopt;
-    if (form == "year day") return day_of_year(year, whole_number(second));
-    if (form == "year week") return week_start(year, whole_number(second), weeks);
-    const char* const mark = form == "year quarter" && whole_number(second) >= 0 ? "Q" : "";
-    const std::string day = columns.size() > 2 ? worded("-{}", table.cell(row, columns[2])) : "";
-    return parse_date(worded("{}-{}{}{}", year, mark, second, day), DateOrder::day_first);
+    const auto part = [&](std::size_t k) { return number_of_part(table.cell(row, columns[k])); };
+    if (part(0) < 1000) return std::nullopt;
+    if (form == "year day") return day_of_year(part(0), part(1));
+    if (form == "year week") return week_start(part(0), part(1), weeks);
+    if (form == "year quarter") return calendar_day(part(0), 3 * part(1) - 2, 1);
+    return calendar_day(part(0), part(1), form == "year month" ? 1 : part(2));
   };
+}
+
+void add_times_of_day(const TextTable& table, const std::vector<std::size_t>& columns,
+                      const std::string& form, std::vector<double>& days) {
+  if (!contains({"clock", "hour", "hour minute", "hour minute second"}, form)) refuse_parts();
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    std::vector<std::string> fields;
+    fields.reserve(columns.size() + 1);
+    for (const std::size_t column : columns) fields.emplace_back(table.cell(row, column));
+    if (form == "hour") fields.emplace_back("00");
+    const std::optional<double> part =
+        parse_date("1970-01-01 " + join(fields, ":"), DateOrder::day_first);
+    if (!part)
+      table.fail(row, columns[0], "does not give a time of day, such as 09:30. Correct it.");
+    days[row] += *part;
+  }
+}
+
+CalendarUnit period_of(const TextTable& table, std::size_t column, const std::string& form) {
+  for (const CalendarUnit unit : {CalendarUnit::week, CalendarUnit::month, CalendarUnit::quarter}) {
+    const auto names_it = [&](std::string_view cell) { return unit_named_by(cell) == unit; };
+    if (form.empty() ? table.all_cells(column, names_it)
+                     : form.ends_with(name_of(unit)) ||
+                           (form == "month-year" && unit == CalendarUnit::month))
+      return unit;
+  }
+  return CalendarUnit::none;
 }
 
 /// The rule under which fewer weeks are impossible or skipped, since the two give a week 53 to
 /// different years. Failing that, the columns' names decide.
-WeekRule likelier_weeks(const TextTable& table, const Roles& roles, const DayOfRow& day_of) {
+WeekRule likelier_weeks(const TextTable& table, std::size_t column, const DayOfRow& day_of) {
   const auto faults = [&](WeekRule rule) {
     std::size_t count = 0;
     for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -112,63 +178,68 @@ WeekRule likelier_weeks(const TextTable& table, const Roles& roles, const DayOfR
     }
     return count;
   };
-  const std::string title =
-      plain_name(table.header()[roles.time_parts.empty() ? *roles.time : roles.time_parts[1]]);
-  const bool named = title.starts_with("mmwr") || title.starts_with("epi");
+  const std::string title = plain_name(table.header()[column]);
+  const bool named =
+      title.starts_with("mmwr") || title.starts_with("epi") || title.starts_with("cdc");
   return faults(WeekRule::mmwr) < faults(WeekRule::iso) + (named ? 1 : 0) ? WeekRule::mmwr
                                                                           : WeekRule::iso;
 }
 
 }  // namespace
 
-std::string date_part(const std::string& title) {
-  const std::string name = plain_name(title);
-  const std::vector<std::vector<std::string>> parts = {{"day", "dy", "dd", "doy"},
-                                                       {"week", "wk"},
-                                                       {"month", "mon", "mo", "mm"},
-                                                       {"quarter", "qtr"},
-                                                       {"year", "yr", "yyyy"}};
-  for (const std::vector<std::string>& words : parts) {
-    if (contains(words, name) || name.find(words[0]) != std::string::npos) return words[0];
-  }
-  return "";
-}
-
-std::vector<double> read_dates(const TextTable& table, const Roles& roles, TableOptions& options) {
+TableTimes read_dates(const TextTable& table, const Roles& roles, TableOptions& options,
+                      Remarks& remarks) {
   const std::size_t column = *roles.time;
-  const std::string form = options.dates.starts_with("year")
-                               ? options.dates
-                               : compact_form(table, column, options.recorded);
+  std::vector<std::size_t> of_day = {column};
+  std::vector<std::size_t> of_clock;
+  std::string form = date_part(table.header()[column]);
+  std::vector<std::string> clock_form;
+  for (std::size_t k = 1; k < roles.time_parts.size(); ++k) {
+    const std::string part = part_in(table, roles.time_parts[k]);
+    const bool is_clock = contains({"clock", "hour", "minute", "second"}, part);
+    (is_clock ? of_clock : of_day).push_back(roles.time_parts[k]);
+    if (is_clock) clock_form.push_back(part);
+    if (!is_clock) form += " " + part;
+  }
   DayOfRow day_of;
-  if (!roles.time_parts.empty()) {
-    day_of = dates_in_parts(table, roles.time_parts);
-  } else if (!form.empty()) {
+  if (of_day.size() > 1) {
+    day_of = dates_in_parts(table, of_day, form);
+  } else if (form = choose_date_form(table, column, options); !form.empty()) {
     if (!options.recorded) options.dates = form;
+    if (form == "year-year") return {};
+    remarks.guesses.push_back(worded("dates are written as {} (data.dates)", form));
     day_of = [&](std::size_t row, WeekRule weeks) {
-      return compact_date(table.cell(row, column), form, weeks);
+      return date_in_form(table.cell(row, column), form, weeks);
     };
-  } else if (is_date(first_cell(table, column))) {
-    day_of = [&, order = date_order(table, column, options)](std::size_t row, WeekRule weeks) {
+  } else if (is_date(first_cell(table, column)) || holds_dates(table, column)) {
+    day_of = [&, order = date_order(table, column, options, remarks)](std::size_t row,
+                                                                      WeekRule weeks) {
       return parse_date(table.cell(row, column), order, weeks);
     };
   } else {
+    if (!of_clock.empty()) refuse_parts();
     return {};
   }
   if (options.weeks.empty() && day_of(0, WeekRule::iso) != day_of(0, WeekRule::mmwr)) {
-    options.weeks = likelier_weeks(table, roles, day_of) == WeekRule::iso ? "iso" : "mmwr";
+    options.weeks = likelier_weeks(table, of_day.back(), day_of) == WeekRule::iso ? "iso" : "mmwr";
   }
-  std::vector<double> days(table.rows());
+  TableTimes read = {.dates = true};
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const std::optional<double> day =
         day_of(row, options.weeks == "mmwr" ? WeekRule::mmwr : WeekRule::iso);
     if (!day) {
-      table.fail(row, roles.time_parts.empty() ? column : roles.time_parts.back(),
-                 worded("is not a date like the others. Correct it, or remove the row{}.",
-                        options.weeks.empty() ? "" : ", or set data.weeks"));
+      const bool lacks_year = number_of_part(table.cell(row, column)) < 1000;
+      table.fail(
+          row, lacks_year ? column : of_day.back(),
+          worded("is not a date like the others. Correct it{}.{}",
+                 options.weeks.empty() ? "" : ", or set data.weeks", advice_to_drop(table, row)));
     }
-    days[row] = *day;
+    read.times.push_back(*day);
   }
-  return days;
+  if (of_day.size() == 1) check_short_years(table, column, read.times, options, remarks);
+  if (of_clock.empty()) read.period = period_of(table, column, form);
+  if (!of_clock.empty()) add_times_of_day(table, of_clock, join(clock_form, " "), read.times);
+  return read;
 }
 
 }  // namespace plait

@@ -51,56 +51,114 @@ std::optional<double> days_to(Field year, int month, int day) {
   return calendar_day(year.value, month, day);
 }
 
-/// What follows the year and "W" in 2020-W53, or in 2020-W53-4 with its day.
-std::optional<double> take_week(std::string_view& text, int year, WeekRule rule) {
-  const std::optional<Field> week = take_number(text, 2);
-  const std::optional<Field> day = take_start(text, "-") ? take_number(text, 1) : Field{1};
-  if (!week || !day || day->value < 1 || day->value > 7) return std::nullopt;
-  const std::optional<double> start = week_start(year, week->value, rule);
-  return start ? std::optional(*start + day->value - 1) : std::nullopt;
+/// The first day of what a date names.
+struct NamedDay {
+  std::optional<double> day;
+  CalendarUnit unit = CalendarUnit::none;
+};
+
+std::string_view take_gap(std::string_view& text) {
+  const std::string_view gap = text.substr(0, text.find_first_not_of("-/., "));
+  text.remove_prefix(gap.size());
+  return gap;
 }
 
-std::optional<double> take_day(std::string_view& text, DateOrder order, WeekRule weeks) {
-  const auto take_gap = [&] {
-    const std::string_view gap = text.substr(0, text.find_first_not_of("-/., "));
-    text.remove_prefix(gap.size());
-    return gap;
-  };
+/// Where the year comes last, other numbers are more likely ratios or codes.
+bool is_likely_year(Field field) { return field.value >= 1800 && field.value < 2200; }
+
+/// The letter before the number of a week, month, quarter or half of a year, or else 0.
+char take_period_letter(std::string_view& text) {
+  for (const std::string_view word : {"week ", "week", "wk", "w", "m", "q", "h", "s"}) {
+    if (text.find_first_of("0123456789") == word.size() && take_start(text, word)) return word[0];
+  }
+  return 0;
+}
+
+NamedDay period_in_year(Field year, char letter, int number, WeekRule weeks) {
+  if (letter == 'w') return {week_start(year.value, number, weeks), CalendarUnit::week};
+  if (letter == 'm') return {days_to(year, number, 1), CalendarUnit::month};
+  if (letter == 'q') return {days_to(year, 3 * number - 2, 1), CalendarUnit::quarter};
+  return {days_to(year, 6 * number - 5, 1)};
+}
+
+/// What follows the letter in 2024Q1 or 2020-W53; or in 2020-W53-4 and 2020W534, with their day.
+NamedDay take_period(std::string_view& text, Field year, char letter, WeekRule weeks) {
+  const std::optional<Field> number = take_number(text, letter == 'w' ? 3 : 2);
+  if (!number) return {};
+  const bool compact = number->digits == 3;
+  const NamedDay period =
+      period_in_year(year, letter, compact ? number->value / 10 : number->value, weeks);
+  if (letter != 'w' || !(compact || take_start(text, "-"))) return period;
+  const int day = compact ? number->value % 10 : take_number(text, 1).value_or(Field()).value;
+  return period.day && day >= 1 && day <= 7 ? NamedDay{*period.day + day - 1} : NamedDay();
+}
+
+/// Q1 2024, Q1-24, 1Q2024 or W05 2024.
+NamedDay period_before_year(std::string_view text, WeekRule weeks) {
+  char letter = take_period_letter(text);
+  const std::optional<Field> number = take_number(text, 2);
+  if (letter == 0 && take_start(text, "q")) letter = 'q';
+  const std::string_view gap = take_gap(text);
+  const std::optional<Field> year = take_number(text, 4);
+  if (!number || !year || !text.empty() || letter == 0 || letter == 'm' || letter == 's') return {};
+  const bool is_short = year->digits == 2 && letter == 'q' && gap == "-";
+  if (!is_short && (!is_likely_year(*year) || gap == ".")) return {};
+  return period_in_year(*year, letter, number->value, weeks);
+}
+
+/// A month with its year, or a day of the year.
+NamedDay from_two_fields(Field first, std::string_view gap, Field second) {
+  const bool marked = gap == "-" || gap == "/";
+  if (first.digits == 4 && second.digits == 3 && gap == "-")
+    return {day_of_year(first.value, second.value)};
+  if (first.digits == 4 && (second.digits == 0 || marked))
+    return {days_to(first, second.value, 1), CalendarUnit::month};
+  const bool year_last = first.digits == 0 ? second.digits == 4 || gap == "-"
+                                           : first.digits <= 2 && marked && is_likely_year(second);
+  return year_last ? NamedDay{days_to(second, first.value, 1), CalendarUnit::month} : NamedDay();
+}
+
+void skip_weekday(std::string_view& text) {
+  const std::string_view word = text.substr(0, text.find_first_of(", "));
+  if (word.size() < 3 || word[0] < 'a') return;
+  for (const std::string_view day :
+       {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}) {
+    if (day.starts_with(word) && take_start(text, word)) take_gap(text);
+  }
+}
+
+NamedDay take_day(std::string_view& text, DateOrder order, WeekRule weeks) {
+  // Eight digits are a date by themselves only if a time of day follows.
+  if (text.size() > 8 && text[8] == 't' && text.find_first_not_of("0123456789") == 8) {
+    const auto digits = static_cast<int>(parse_number(take_digits(text)).value_or(0));
+    return {calendar_day(digits / 10000, digits / 100 % 100, digits % 100)};
+  }
+  skip_weekday(text);
   const std::optional<Field> first = take_field(text);
-  const std::string_view gap = take_gap();
-  if (!first || gap.size() > 2) return std::nullopt;
-  if (first->digits == 4 && take_start(text, "w")) return take_week(text, first->value, weeks);
-  if (first->digits == 4 && text.size() <= 3 && text.find_first_of("0123456789") == 1 &&
-      take_start(text, "m"))
-    return days_to(*first, take_number(text, 2).value_or(Field()).value, 1);
-  if (first->digits == 4 && take_start(text, "q")) {
-    const std::optional<Field> quarter = take_number(text, 1);
-    return quarter ? days_to(*first, 3 * quarter->value - 2, 1) : std::nullopt;
-  }
+  if (first && first->digits == 4 && (text.starts_with(":q") || text.starts_with("_")))
+    text.remove_prefix(1);
+  const std::string_view gap = take_gap(text);
+  if (!first || gap.size() > 2) return {};
+  if (const char letter = first->digits == 4 ? take_period_letter(text) : '\0')
+    return take_period(text, *first, letter, weeks);
   const std::optional<Field> second = take_field(text);
-  if (!second) return std::nullopt;
-  if (text.empty()) {
-    if (first->digits == 0 && second->digits == 4) return days_to(*second, first->value, 1);
-    if (first->digits == 4 && second->digits == 3 && gap == "-")
-      return day_of_year(first->value, second->value);
-    const bool month = first->digits == 4 && (second->digits == 0 || gap == "-" || gap == "/");
-    return month ? days_to(*first, second->value, 1) : std::nullopt;
-  }
-  const std::string_view next_gap = take_gap();
+  if (!second) return {};
+  if (text.empty()) return from_two_fields(*first, gap, *second);
+  const std::string_view next_gap = take_gap(text);
   const std::optional<Field> third = take_number(text, 4);
   const bool named = first->digits == 0 || second->digits == 0;
   const bool marked = gap == next_gap && (gap == "-" || gap == "/" || gap == ".");
-  if (!third || (!named && !marked)) return std::nullopt;
-  if (first->digits == 4) return days_to(*first, second->value, third->value);
+  if (!third || (!named && !marked)) return {};
+  if (first->digits == 4) return {days_to(*first, second->value, third->value)};
   // Nobody writes the month first with points.
   const bool day_first = named ? first->digits > 0 : gap == "." || order == DateOrder::day_first;
-  return day_first ? days_to(*third, second->value, first->value)
-                   : days_to(*third, first->value, second->value);
+  return {day_first ? days_to(*third, second->value, first->value)
+                    : days_to(*third, first->value, second->value)};
 }
 
 /// The seconds by which the zone at the end of a time is ahead of UTC.
 std::optional<double> zone_offset(std::string_view text) {
-  if (text.empty() || text == "z" || text == "utc") return 0;
+  if (text.empty() || text == "z" || text == "utc" || text == "gmt") return 0;
   const int sign = take_start(text, "+") ? 1 : take_start(text, "-") ? -1 : 0;
   const std::optional<Field> hours = take_number(text, 4);
   const std::optional<Field> minutes = take_start(text, ":") ? take_number(text, 2) : Field();
@@ -109,11 +167,20 @@ std::optional<double> zone_offset(std::string_view text) {
   return sign * 60 * (hours->value * 60 + minutes->value);
 }
 
-std::optional<double> seconds_of_day(std::string_view text) {
-  const auto take_part = [&] { return take_number(text, 2).value_or(Field{99}).value; };
+/// After ISO's "T", the colons and the minutes may be left out.
+std::optional<double> seconds_of_day(std::string_view text, bool is_iso) {
+  const auto take_part = [&] {
+    std::string_view part = text.substr(0, 2);
+    const Field field = take_number(part, 2).value_or(Field{99});
+    text.remove_prefix(field.digits);
+    return field.value;
+  };
+  const auto goes_on = [&] {
+    return take_start(text, ":") || (is_iso && text.find_first_of("0123456789") == 0);
+  };
   int hour = take_part();
-  const int minute = take_start(text, ":") ? take_part() : 99;
-  const int second = take_start(text, ":") ? take_part() : 0;
+  const int minute = goes_on() ? take_part() : is_iso ? 0 : 99;
+  const int second = goes_on() ? take_part() : 0;
   if (hour > 24 || minute > 59 || second > 60) return std::nullopt;
   double fraction = 0;
   double unit = 1;
@@ -127,6 +194,26 @@ std::optional<double> seconds_of_day(std::string_view text) {
   const std::optional<double> offset = zone_offset(trim(text));
   if (!offset) return std::nullopt;
   return 3600 * hour + 60 * minute + second + fraction - *offset;
+}
+
+NamedDay named_day(std::string_view cell, DateOrder order, WeekRule weeks) {
+  constexpr std::size_t longest = 48;
+  if (cell.size() > longest) return {};
+  const std::string lower = lower_case(cell);
+  std::string_view text = lower;
+  const NamedDay named = take_day(text, order, weeks);
+  if (!named.day) return period_before_year(lower, weeks);
+  if (text.empty()) return named;
+  // A span of days, as pandas writes a week.
+  if (take_start(text, "/") || take_start(text, " - ") || take_start(text, " to ")) {
+    const std::optional<double> last = take_day(text, order, weeks).day;
+    if (last < named.day || !text.empty()) return {};
+    return {named.day, last == *named.day + 6 ? CalendarUnit::week : CalendarUnit::none};
+  }
+  const bool is_iso = take_start(text, "t");
+  if (!is_iso && !take_start(text, " ") && !take_start(text, ", ")) return {};
+  const std::optional<double> seconds = seconds_of_day(text, is_iso);
+  return seconds ? NamedDay{*named.day + *seconds / seconds_in_day} : NamedDay();
 }
 
 }  // namespace
@@ -155,19 +242,11 @@ std::optional<double> week_start(int year, int week, WeekRule rule) {
 }
 
 std::optional<double> parse_date(std::string_view cell, DateOrder order, WeekRule weeks) {
-  constexpr std::size_t longest = 48;
-  if (cell.size() > longest) return std::nullopt;
-  const std::string lower = lower_case(cell);
-  std::string_view text = lower;
-  const std::optional<double> day = take_day(text, order, weeks);
-  if (!day || text.empty()) return day;
-  if (!take_start(text, "t") && !take_start(text, " ")) return std::nullopt;
-  const std::optional<double> seconds = seconds_of_day(text);
-  return seconds ? std::optional(*day + *seconds / seconds_in_day) : std::nullopt;
+  return named_day(cell, order, weeks).day;
 }
 
 double zone_of(std::string_view cell) {
-  const std::size_t sign = cell.find_first_of("+-", cell.find(':'));
+  const std::size_t sign = cell.find_first_of("+-", std::min(cell.find(':'), cell.find('T', 7)));
   if (sign == std::string_view::npos) return 0;
   return zone_offset(trim(cell.substr(sign))).value_or(0) / seconds_in_day;
 }
@@ -180,16 +259,10 @@ double local_time(double days, double zone) {
 }
 
 CalendarUnit unit_named_by(std::string_view date) {
-  const std::string lower = lower_case(date);
-  std::string_view text = lower;
-  if (!is_date(date) || !take_field(text)) return CalendarUnit::none;
-  text.remove_prefix(std::min(text.find_first_not_of("-/., "), text.size()));
-  const CalendarUnit unit = take_start(text, "w")   ? CalendarUnit::week
-                            : take_start(text, "q") ? CalendarUnit::quarter
-                                                    : CalendarUnit::month;
-  if (text.find_first_of("0123456789") == 1) take_start(text, "m");
-  const auto second = take_field(text);
-  return second && second->digits != 3 && text.empty() ? unit : CalendarUnit::none;
+  const NamedDay named = named_day(date, DateOrder::day_first, WeekRule::iso);
+  const NamedDay other =
+      named.day ? named : named_day(date, DateOrder::month_first, WeekRule::mmwr);
+  return other.day ? other.unit : CalendarUnit::none;
 }
 
 bool is_date(std::string_view cell) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "marked_values.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/words.hpp"
 #include "wording.hpp"
@@ -11,33 +12,17 @@ namespace {
 
 bool may_be_of_unit(char byte) { return byte == '$' || byte == '%' || (byte & 0x80) != 0; }
 
-/// Parts a sign of a currency, or a percent sign, from a number such as -$5 or 5 %.
-std::pair<std::string, std::string_view> without_unit(std::string_view cell) {
-  for (const std::string_view unit : {"%", "$", "€", "£", "¥", "₹"}) {
-    const std::size_t place = cell.find(unit);
-    if (place == std::string_view::npos) continue;
-    std::string before(trim(cell.substr(0, place)));
-    std::string after(trim(cell.substr(place + unit.size())));
-    if (before.ends_with("\u00A0")) before.resize(before.size() - 2);
-    // Accountants put a loss in brackets.
-    if (before == "(" && after.ends_with(')'))
-      return {"-" + after.substr(0, after.size() - 1), unit};
-    if (after.empty() || before.empty() || before == "-") return {before + after, unit};
-  }
-  return {std::string(cell), ""};
-}
-
 }  // namespace
 
 NumberReader::NumberReader(const TextTable& table, const std::vector<std::size_t>& columns,
                            const TableOptions& options)
-    : table_(table), units_(table.header().size()) {
+    : table_(table), options_(options), units_(table.header().size()) {
   // A label, or a code for a missing value, is no bound.
   const auto bare = [&](std::size_t row, std::size_t column) {
-    const std::string_view cell = table.cell(row, column);
+    const std::string_view cell = unflagged(row, column);
     std::string_view bound = cell;
     const bool censored = take_censoring(bound) != Censoring::none && !options.model_takes_labels;
-    return without_unit(censored && !is_missing(cell, options.missing) ? bound : cell);
+    return without_unit(censored && !is_missing(row, column) ? bound : cell);
   };
   for (const std::size_t column : columns) {
     for (std::size_t row = 0; row < table.rows() && units_[column].empty(); ++row) {
@@ -87,7 +72,7 @@ double NumberReader::number(std::size_t row, std::size_t column) const {
 }
 
 double NumberReader::number(std::size_t row, std::size_t column, Censoring& censoring) const {
-  std::string_view text = table_.cell(row, column);
+  std::string_view text = unflagged(row, column);
   censoring = take_censoring(text);
   if (units_[column].empty()) {
     if (const std::optional<double> value = parse_decimal(text, mark_)) return *value;
@@ -109,18 +94,41 @@ double NumberReader::number(std::size_t row, std::size_t column, Censoring& cens
   }
   if (censoring != Censoring::none && !text.ends_with('>'))
     table_.fail(row, column, "looks censored, but has no number. Give its bound, as in <0.5.");
-  if (is_missing(cell)) table_.fail(row, column, "is missing, which only an observation may be.");
+  if (is_missing(row, column))
+    table_.fail(row, column, "is missing, which only an observation may be.");
+  refuse_word(row, column);
+}
+
+bool NumberReader::is_missing(std::size_t row, std::size_t column) const {
+  const std::string_view cell = table_.cell(row, column);
+  const std::string_view bare = unflagged(row, column);
+  return plait::is_missing(cell, options_.missing) || is_withheld(bare) ||
+         (bare != cell && plait::is_missing(bare, options_.missing));
+}
+
+std::string_view NumberReader::unflagged(std::size_t row, std::size_t column) const {
+  return without_flag(table_.cell(row, column), options_.flags);
+}
+
+void NumberReader::refuse_word(std::size_t row, std::size_t column) const {
+  const std::string_view cell = table_.cell(row, column);
+  const std::size_t end = cell.find_last_of("0123456789") + 1;
+  if (end < cell.size() && is_reading(cell.substr(0, end))) {
+    table_.fail(
+        row, column,
+        worded(R"(is not a finite number. If "{}" is a flag that leaves the value as it )"
+               "is, list it in data.flags. Or else correct the cell, or list it in data.missing.",
+               shorten(trim(cell.substr(end)))));
+  }
   if (table_.header().size() > 1 && table_.rows() > 1 &&
-      table_.all_cells(column, [](std::string_view each) { return !is_value(each); })) {
+      table_.all_cells(column, [](std::string_view each) { return !is_reading(each); })) {
     table_.fail(
         row, column,
         "is not a number, nor is any in its column. Name the columns to read in data.columns.");
   }
   table_.fail(row, column,
-              row > 0
-                  ? "is not a finite number. Correct it, or list it in data.missing."
-                  : "is not a finite number. Correct it, or list it in data.missing. If this is "
-                    "not a row of data, set data.skip or data.header.");
+              "is not a finite number. Correct it, or list it in data.missing." +
+                  (row > 0 ? "" : advice_to_drop(table_, row)));
 }
 
 }  // namespace plait

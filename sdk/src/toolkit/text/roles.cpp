@@ -2,28 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
-#include <utility>
 
+#include "column_order.hpp"
+#include "marked_values.hpp"
 #include "plait/toolkit/text/cells.hpp"
-#include "plait/toolkit/text/date_columns.hpp"
-#include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "time_cells.hpp"
+#include "time_choice.hpp"
 #include "wording.hpp"
 
 namespace plait {
 namespace {
-
-/// Whether a column holds whole numbers that rise by 1 from row to row.
-bool counts_up(const TextTable& table, std::size_t column) {
-  std::optional<double> last;
-  return table.all_cells(column, [&](std::string_view cell) {
-    const std::optional<double> value = parse_number(cell);
-    const bool next = value && (last ? *value == *last + 1 : *value == std::floor(*value));
-    last = value;
-    return next;
-  });
-}
 
 /// What R and pandas write before the columns, also once they have read it back and named it.
 bool has_row_names(const TextTable& table) {
@@ -33,51 +22,56 @@ bool has_row_names(const TextTable& table) {
           table.rows() > 2 && counts_up(table, 0));
 }
 
-std::optional<std::size_t> find_time(const TextTable& table, const std::vector<bool>& taken) {
-  const std::vector<std::string> names = {"t",    "time",     "date",     "day",
-                                          "year", "datetime", "timestamp"};
-  if (taken.size() == 1) return std::nullopt;
-  for (std::size_t k = 0; k < taken.size(); ++k) {
-    if (!taken[k] && contains(names, plain_name(table.header()[k]))) return k;
-  }
-  for (std::size_t k = 0; k < taken.size(); ++k) {
-    if (!taken[k] && is_date(first_cell(table, k))) return k;
-  }
-  const bool counter = table.layout().header.empty() && table.rows() > 2 && counts_up(table, 0);
-  return counter && !taken[0] ? std::optional<std::size_t>(0) : std::nullopt;
+void refuse_unusable_time(const TextTable& table, std::size_t column) {
+  const std::string_view cell = first_cell(table, column);
+  std::size_t row = 0;
+  while (table.cell(row, column) != cell) ++row;
+  table.fail(row, column,
+             worded("looks like a time, but {}. If the column is no time, set data.time to null.",
+                    std::isnan(time_key(cell)) ? "is in no form that Plait knows. Write it as in "
+                                                 "2024-01-31, 2024-01 or 2024-W05, or as a number"
+                                               : "its column does not order the rows by itself. "
+                                                 "Give whole dates, or add a column of years"));
 }
 
-/// The columns of a year and its parts, if `time` is one of them and cannot tell a unit's rows
-/// apart alone.
-std::vector<std::string> find_time_parts(const TextTable& table, const Roles& roles,
-                                         std::size_t time, const std::vector<bool>& taken) {
-  std::map<std::string, std::string> titles;
-  for (std::size_t k = 0; k < taken.size(); ++k) {
-    const std::string part = date_part(table.header()[k]);
-    const std::string name = plain_name(table.header()[k]);
-    if (taken[k] || !(name == part || contains({"mmwr" + part, "epi" + part, "iso" + part}, name)))
-      continue;
-    titles.emplace(part, table.header()[k]);
+/// Records the choice in `options` and `roles`. What tells the time is taken, even if the job has
+/// the rows numbered.
+void find_time(const TextTable& table, TableOptions& options, Roles& roles,
+               std::vector<bool>& taken) {
+  const TimeChoice choice = choose_time(table, roles, taken, options);
+  if (choice.is_unsafe && !options.time && !options.model_takes_labels)
+    refuse_unusable_time(table, *choice.unusable);
+  for (const std::size_t column : choice.rivals) taken[column] = true;
+  for (const std::size_t column : choice.columns) taken[column] = true;
+  roles.unused_time = choice.columns;
+  if (choice.unusable) roles.unused_time = {*choice.unusable};
+  if (options.time || choice.columns.empty()) return;
+  options.time = table.header()[choice.columns[0]];
+  roles.time = table.column(*options.time, "data.time");
+  roles.unused_time.clear();
+  for (const std::size_t column : choice.columns) {
+    if (choice.columns.size() > 1) options.time_parts.push_back(table.header()[column]);
   }
-  if (date_part(table.header()[time]).empty() || !titles.contains("year")) return {};
-  std::map<std::string_view, std::optional<double>> last;
-  std::set<std::pair<std::string_view, std::string_view>> seen;
-  bool rises = true;
-  bool distinct = true;
-  for (std::size_t row = 0; row < table.rows() && (rises || distinct); ++row) {
-    const std::string_view unit = roles.unit_of(table, row);
-    const std::optional<double> now = parse_number(table.cell(row, time));
-    const std::optional<double> before = std::exchange(last[unit], now);
-    rises = rises && (!now || before < now);
-    distinct = distinct && seen.emplace(unit, table.cell(row, time)).second;
-  }
-  if (rises || (distinct && date_part(table.header()[time]) == "year")) return {};
-  if (titles.contains("month") && titles.contains("day"))
-    return {titles["year"], titles["month"], titles["day"]};
-  for (const char* part : {"week", "month", "quarter", "day"}) {
-    if (titles.contains(part)) return {titles["year"], titles[part]};
-  }
-  return {};
+}
+
+/// A model that names its observations was not written for a table with nothing but times.
+void refuse_only_times(const TextTable& table, const Roles& roles, const TableOptions& options) {
+  const auto is_time = [&](std::size_t column) {
+    return is_usual_time_title(table.header()[column]) && table.rows() > 2 &&
+           ColumnOrder(table, roles, {column}).is_strict();
+  };
+  if (!std::ranges::all_of(roles.observed, is_time)) return;
+  const std::vector<std::string>& wanted = options.model_observations;
+  fail_at(
+      "data",
+      worded(
+          "{} has no column {}{}", table.name(),
+          wanted.empty() ? "left to observe." : '"' + shorten(wanted[0]) + "\".",
+          roles.observed.empty()
+              ? ""
+              : worded(
+                    R"( "{}" looks like the time. If it is what was observed, name it in data.columns.)",
+                    shorten(options.columns[0]))));
 }
 
 void require_time(const TextTable& table, const TableOptions& options) {
@@ -111,31 +105,22 @@ Roles choose_columns(const TextTable& table, TableOptions& options) {
     }
     roles.unit = take(options.unit, "data.unit");
   }
-  for (const auto& name : options.groups) take(name, "data");
   for (const auto& [name, cell] : options.where) {
     if (!table.layout().first_time_column) take(name, "data.where");
   }
-  if (const auto time = roles.time ? std::nullopt : find_time(table, taken)) {
-    if (!options.time) {
-      options.time_parts = find_time_parts(table, roles, *time, taken);
-      options.time = options.time_parts.empty() ? table.header()[*time] : options.time_parts[0];
-      roles.time = take(*options.time, "data.time");
-    }
-    taken[*time] = true;
-  }
+  if (!roles.time) find_time(table, options, roles, taken);
   for (const auto& name : options.time_parts) roles.time_parts.push_back(take(name, "data.time"));
   options.time = options.time.value_or("");
   if (!roles.time) require_time(table, options);
   if (!options.columns.empty()) return roles;
   for (std::size_t k = has_row_names(table) ? 1 : 0; k < taken.size(); ++k) {
     if (taken[k] || (!table.is_named(k) && first_cell(table, k).empty())) continue;
+    if (options.surveying && std::ranges::none_of(sample_of(table, k), is_reading)) continue;
     options.columns.push_back(table.header()[k]);
     roles.observed.push_back(take(table.header()[k], "data.columns"));
   }
-  if (options.columns.empty() &&
-      !(options.may_lack_observations && options.interpolation.empty())) {
-    fail_at("data", table.name() + " has no column left to observe.");
-  }
+  if (options.interpolation.empty() ? !options.may_lack_observations : roles.observed.empty())
+    refuse_only_times(table, roles, options);
   return roles;
 }
 

@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <set>
 
+#include "column_order.hpp"
+#include "marked_values.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/missing_codes.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "time_cells.hpp"
 #include "wording.hpp"
 
 namespace plait {
@@ -54,18 +58,64 @@ void warn_of_running_totals(const TextTable& table, const Roles& roles, const Ta
   }
 }
 
+void note_time(const TextTable& table, const Roles& roles, const TableOptions& options,
+               Remarks& remarks) {
+  const bool has_header = !table.layout().header.empty();
+  if (roles.time) {
+    const std::string& title = table.header()[*roles.time];
+    const bool is_plain =
+        is_usual_time_title(title) || !roles.time_parts.empty() || holds_dates(table, *roles.time);
+    if (!has_header || !is_plain)
+      remarks.notes.push_back((has_header ? "the time is " : "no header, and the time is ") +
+                              shorten(title));
+    return;
+  }
+  if (!has_header) remarks.notes.emplace_back("no header");
+  if (roles.unused_time.empty()) {
+    remarks.notes.emplace_back("no time column, so the rows are numbered from 1");
+    return;
+  }
+  const std::string title = shorten(table.header()[roles.unused_time[0]]);
+  remarks.notes.push_back(
+      worded(R"(the rows are numbered from 1, and column "{}" is not used (data.time))", title));
+  const ColumnOrder order(table, roles, roles.unused_time);
+  if (order.falls > order.rises && options.interpolation.empty()) {
+    remarks.warnings.push_back(worded(
+        R"(Column "{}" falls from row to row, so the rows may be taken backwards. If it is the time, name it in data.time, and set data.sort to true.)",
+        title));
+  }
+}
+
+void note_flags(const TextTable& table, const Roles& roles, const TableOptions& options,
+                Remarks& remarks) {
+  std::set<std::string> flags;
+  std::size_t count = 0;
+  for (const auto* columns : {&roles.observed, &roles.covariates}) {
+    for (const std::size_t column : *columns) {
+      for (std::size_t row = 0; row < table.rows(); ++row) {
+        const std::string_view cell = table.cell(row, column);
+        const std::string_view bare = without_flag(cell, options.flags);
+        if (bare.size() == cell.size() || !is_reading(bare) || is_missing(cell, options.missing))
+          continue;
+        flags.emplace(trim(cell.substr(bare.size())));
+        ++count;
+      }
+    }
+  }
+  if (count > 0) {
+    remarks.notes.push_back(worded("passed over the flags on {}: {}", so_many(count, "value"),
+                                   shorten(join({flags.begin(), flags.end()}))));
+  }
+}
+
 }  // namespace
 
 void add_notes(const TextTable& table, const Roles& roles, const TableOptions& options,
                const TableValues& values, Remarks& remarks) {
   if (const std::size_t titles = table.layout().titles; titles > 0) {
-    remarks.notes.push_back(
-        worded("passed over {} line{} of titles", titles, titles > 1 ? "s" : ""));
+    remarks.notes.push_back(worded("passed over {} of titles", so_many(titles, "line")));
   }
-  if (table.layout().header.empty()) {
-    remarks.notes.push_back(roles.time ? "no header, and the time is " + *options.time
-                                       : "no header");
-  }
+  note_time(table, roles, options, remarks);
   const auto is_nan = [](double value) { return std::isnan(value); };
   const auto gaps = std::count_if(values.observations.begin(), values.observations.end(), is_nan);
   if (gaps > 0) remarks.notes.push_back(worded("{} missing", gaps));
@@ -98,11 +148,38 @@ void add_notes(const TextTable& table, const Roles& roles, const TableOptions& o
                                                       : "MMWR weeks, from Sunday");
   }
   if (!values.numeric) return;
+  note_flags(table, roles, options, remarks);
   if (options.transform.empty() && options.interpolation.empty())
     warn_of_running_totals(table, roles, values, remarks);
   warn_of_codes(table, roles.observed, values.observations, options.interpolation.empty(), remarks);
   warn_of_codes(table, roles.covariates, values.covariates, options.accepts("missing-covariates"),
                 remarks);
+}
+
+std::vector<std::string> guesses_about(const TextTable& table, const Roles& roles,
+                                       const NumberReader& numbers, const Remarks& remarks) {
+  const std::map<char, const char*> separators = {
+      {',', "commas"}, {';', "semicolons"}, {'\t', "tabs"}, {'|', "bars"}, {' ', "spaces"}};
+  std::vector<std::string> guesses;
+  if (const auto found = separators.find(table.layout().separator); found != separators.end())
+    guesses.push_back(worded("{} separate the cells (data.separator)", found->second));
+  if (!table.layout().header.empty())
+    guesses.emplace_back("a header names the columns (data.header)");
+  guesses.push_back(worded("numbers have a decimal {} (data.decimal)",
+                           numbers.decimal_mark() == '.' ? "point" : "comma"));
+  std::ranges::copy(remarks.guesses, std::back_inserter(guesses));
+  std::vector<std::string> unread;
+  for (std::size_t column = 0; column < table.header().size(); ++column) {
+    const auto is_in = [&](const auto& columns) {
+      return std::ranges::find(columns, column) != columns.end();
+    };
+    if (column != roles.time && column != roles.unit && !is_in(roles.time_parts) &&
+        !is_in(roles.covariates) && !is_in(roles.observed))
+      unread.push_back(table.header()[column]);
+  }
+  if (!unread.empty())
+    guesses.push_back("these columns are no series (data.columns): " + shorten(join(unread)));
+  return guesses;
 }
 
 }  // namespace plait

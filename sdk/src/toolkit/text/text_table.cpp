@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "marked_values.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/records.hpp"
@@ -18,6 +19,17 @@ std::string_view unguarded(std::string_view cell) {
 
 std::string line_in(const std::string& file, std::size_t line) {
   return file + ", line " + std::to_string(line);
+}
+
+/// They become comments, so that the others keep their numbers.
+std::string without_lines(std::string_view text, const std::vector<std::size_t>& lines) {
+  const std::set dropped(lines.begin(), lines.end());
+  std::string rest;
+  for (std::size_t number = 1; !text.empty(); ++number) {
+    const std::string_view line = take_line(text);
+    rest.append(dropped.contains(number) ? "#" : line) += '\n';
+  }
+  return rest;
 }
 
 bool has_value(const Record& record) {
@@ -68,7 +80,10 @@ std::string plain_label(std::string_view label) {
 
 TextTable::TextTable(std::string_view text, std::string name, const LayoutOptions& options,
                      bool decimal_comma)
-    : name_(std::move(name)), layout_(find_layout(text, name_, options, decimal_comma)) {
+    : name_(std::move(name)) {
+  const std::string rest = options.drop.empty() ? "" : without_lines(text, options.drop);
+  if (!options.drop.empty()) text = rest;
+  layout_ = find_layout(text, name_, options, decimal_comma);
   if (!layout_.header.empty()) name_columns(layout_.header.size());
   read_rows(text, false);
   if (commented_rows_ > 0 &&
@@ -125,7 +140,7 @@ bool TextTable::ends_at(const Record& record, std::size_t last, bool after_gap,
                         RecordScanner rest) {
   const bool phrase = record.used() == 1 && record.cells[0].find(' ') != std::string::npos;
   if (!(after_gap && header_.size() > 1) && !phrase) return false;
-  const auto is_prose = [](std::string_view text) { return is_word(text) && !is_censored(text); };
+  const auto is_prose = [](std::string_view text) { return is_word(text) && !is_reading(text); };
   if (has_value(record) || std::ranges::none_of(record.cells, is_prose)) return false;
   bool follows_values = false;
   bool fits = record.used() > 1 || (!phrase && record.cells.size() == header_.size());
@@ -213,7 +228,8 @@ void TextTable::add_row(const Record& record) {
         line_in(name_, record.line) + ": there are " + std::to_string(record.cells.size()) +
         " cells, but the " + (layout_.header.empty() ? "first row" : "header") + " has " +
         std::to_string(header_.size()) +
-        ". Correct the line, or set data.separator, or data.skip to pass over titles.");
+        ". Correct the line, or set data.separator. If it is not data, list its number in "
+        "data.drop; or set data.skip to pass over titles.");
   }
   rows_.push_back(lines_.size());
   lines_.push_back(record.line);
@@ -257,10 +273,15 @@ bool TextTable::has_column(const std::string& wanted) const {
   return by_plain_name_.contains(plain_name(wanted));
 }
 
+std::string TextTable::about(std::size_t row, std::size_t column,
+                             const std::string& message) const {
+  return line_in(name_, column_lines_.empty() ? line(row) : column_lines_[column]) + ", column \"" +
+         shorten(column_lines_.empty() ? header_[column] : cell(row, 0)) + "\": \"" +
+         shorten(cell(row, column)) + "\" " + message;
+}
+
 void TextTable::fail(std::size_t row, std::size_t column, const std::string& message) const {
-  throw InputError(line_in(name_, column_lines_.empty() ? line(row) : column_lines_[column]) +
-                   ", column \"" + shorten(column_lines_.empty() ? header_[column] : cell(row, 0)) +
-                   "\": \"" + shorten(cell(row, column)) + "\" " + message);
+  throw InputError(about(row, column, message));
 }
 
 }  // namespace plait

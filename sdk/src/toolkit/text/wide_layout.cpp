@@ -5,6 +5,7 @@
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/layout.hpp"
 #include "plait/toolkit/text/records.hpp"
+#include "time_cells.hpp"
 
 namespace plait {
 namespace {
@@ -12,10 +13,14 @@ namespace {
 /// Whether the cells from `first` on are three or more dates, or years in a row.
 bool are_times(const Record& record, std::size_t first) {
   const double year = parse_number(record.cells[first]).value_or(0);
+  // Some offices put the latest year first.
+  const double way = parse_number(record.cells[first + 1]) == year - 1 ? -1 : 1;
   for (std::size_t k = first; k < record.used(); ++k) {
-    const bool next_year = year >= 1000 && year <= 2200 &&
-                           parse_number(record.cells[k]) == year + static_cast<double>(k - first);
-    if (!next_year && !is_date(record.cells[k])) return false;
+    const bool next_year =
+        year >= 1000 && year <= 2200 &&
+        parse_number(record.cells[k]) == year + way * static_cast<double>(k - first);
+    const bool is_sum = k >= first + 3 && k + 1 == record.used() && names_total(record.cells[k]);
+    if (!next_year && !is_sum && !is_date(record.cells[k])) return false;
   }
   return first + 3 <= record.used();
 }

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "plait/toolkit/text/table_options.hpp"
+#include "plait/toolkit/text/text_table.hpp"
 
 namespace plait {
 
@@ -32,6 +33,12 @@ std::string worded(std::string_view pattern, const Values&... values) {
 /// "1 line" or "3 lines".
 inline std::string so_many(std::size_t count, std::string_view noun) {
   return worded("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// A sentence to end a message with. A row of a table that was turned round is no line.
+inline std::string advice_to_drop(const TextTable& table, std::size_t row) {
+  if (table.layout().first_time_column) return "";
+  return worded(" If the line is not data, set data.drop to {}.", table.line(row));
 }
 
 }  // namespace plait

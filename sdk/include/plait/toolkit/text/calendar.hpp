@@ -2,6 +2,7 @@
 
 #include <bitset>
 #include <optional>
+#include <string>
 
 #include "plait/abi/views.hpp"
 
@@ -24,6 +25,9 @@ class Calendar {
 
   /// Whether some days of the week have no rows, as at a market, which also closes on holidays.
   bool has_working_days() const { return closed_.any(); }
+
+  /// Such as "every 3 months". `dates` is as it was for the times.
+  std::string in_words(bool dates) const;
 
  private:
   double moved(double time, std::size_t steps, int way) const;

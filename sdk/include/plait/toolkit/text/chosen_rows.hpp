@@ -1,8 +1,7 @@
 // Which lines of a table are read.
 #pragma once
 
-#include "plait/toolkit/text/table_options.hpp"
-#include "plait/toolkit/text/text_table.hpp"
+#include "plait/toolkit/text/roles.hpp"
 
 namespace plait {
 
@@ -13,5 +12,13 @@ void drop_empty_rows(TextTable& table);
 /// match. Throws `InputError`.
 void keep_matching_rows(TextTable& table, const TableOptions& options,
                         std::vector<std::string>& warnings);
+
+/// Passes over lines of units, widths, codes and totals, with a note, as `data.tidy` allows.
+void pass_over_asides(TextTable& table, const Roles& roles, TableOptions& options,
+                      Remarks& remarks);
+
+/// Applies `data.frequency`. Throws `InputError` if it is needed, since the time column has years,
+/// quarters or months that overlap.
+void keep_one_frequency(TextTable& table, const Roles& roles, const TableOptions& options);
 
 }  // namespace plait

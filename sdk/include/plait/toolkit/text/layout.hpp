@@ -14,6 +14,7 @@ struct LayoutOptions {
   std::optional<bool> header;
   std::size_t skip = 0;           ///< Lines to pass over.
   std::optional<bool> transpose;  ///< Whether the times run across the header.
+  std::vector<std::size_t> drop;  ///< The numbers of further lines to pass over.
 };
 
 struct Layout {

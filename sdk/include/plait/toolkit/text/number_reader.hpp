@@ -7,7 +7,8 @@
 
 namespace plait {
 
-/// Reads numbers with the one decimal mark that a file uses. A sign of their unit is passed over.
+/// Reads numbers with the one decimal mark that a file uses. A sign of their unit, and a flag after
+/// them, are passed over.
 class NumberReader {
  public:
   /// Throws `InputError` if the mark matters in these columns, and nothing settles it.
@@ -20,8 +21,17 @@ class NumberReader {
   /// The same for a cell that may be censored, whose bound it gives.
   double number(std::size_t row, std::size_t column, Censoring& censoring) const;
 
+  /// Whether the cell says that there is no number.
+  bool is_missing(std::size_t row, std::size_t column) const;
+
+  char decimal_mark() const { return mark_; }
+
  private:
+  std::string_view unflagged(std::size_t row, std::size_t column) const;
+  [[noreturn]] void refuse_word(std::size_t row, std::size_t column) const;
+
   const TextTable& table_;
+  const TableOptions& options_;
   char mark_ = '.';
   std::vector<std::string_view> units_;  ///< For each column, a currency's sign, "%" or nothing.
 };

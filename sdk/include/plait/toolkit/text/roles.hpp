@@ -9,6 +9,8 @@ namespace plait {
 struct Roles {
   std::optional<std::size_t> time;
   std::vector<std::size_t> time_parts;  ///< See `TableOptions::time_parts`.
+  /// If the rows are numbered, the columns that look like a time all the same.
+  std::vector<std::size_t> unused_time;
   std::optional<std::size_t> unit;
   std::vector<std::size_t> observed;
   std::vector<std::size_t> covariates;

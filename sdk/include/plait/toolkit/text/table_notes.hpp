@@ -2,7 +2,7 @@
 // seem.
 #pragma once
 
-#include "plait/toolkit/text/censoring.hpp"
+#include "plait/toolkit/text/number_reader.hpp"
 #include "plait/toolkit/text/roles.hpp"
 
 namespace plait {
@@ -17,5 +17,9 @@ struct TableValues {
 
 void add_notes(const TextTable& table, const Roles& roles, const TableOptions& options,
                const TableValues& values, Remarks& remarks);
+
+/// What was worked out on firm evidence, and so needs no note.
+std::vector<std::string> guesses_about(const TextTable& table, const Roles& roles,
+                                       const NumberReader& numbers, const Remarks& remarks);
 
 }  // namespace plait

@@ -64,7 +64,9 @@ class TextTable {
   std::size_t column(const std::string& wanted, const std::string& location) const;
   bool has_column(const std::string& wanted) const;
 
-  /// Throws an `InputError` that names the file, the line and the column, and quotes the cell.
+  /// The message, after the file, the line, the column and the cell.
+  std::string about(std::size_t row, std::size_t column, const std::string& message) const;
+  /// Throws that as an `InputError`.
   [[noreturn]] void fail(std::size_t row, std::size_t column, const std::string& message) const;
 
  private:
