@@ -150,7 +150,7 @@ TEST_CASE("currencies, percentages and cumulative counts") {
   CHECK(has_text(notes_of(counts), "fall on 1 of the rows"));
   const std::string totals = "\n1\n1\n2\n3\n5\n8\n9\n9\n12\n15\n";
   CHECK(has_text(notes_of(read_bytes("cum_cases" + totals)), "looks cumulative"));
-  CHECK(notes_of(read_bytes("total" + totals + "3\n")).empty());
+  CHECK(read_bytes("total" + totals + "3\n").warnings.empty());
 }
 
 }  // namespace plait::test

@@ -150,7 +150,7 @@ TEST_CASE("what could be read two ways is refused with the option that settles i
   refuses(backwards, {R"(line 3, column "t")", "data.sort"});
   CHECK(observed(read_bytes(backwards, R"({"sort": true})")) == Numbers{10, 20});
   CHECK(observed(read_bytes(backwards, R"({"time": null})")) == Numbers{20, 10});
-  refuses("t,y\n1,1\n2,2\n1,3\n", {"line 4", "line 2", "data.time"}, R"({"sort": true})");
+  refuses("t,y\n1,1\n2,2\n1,3\n", {"line 4", "line 2", "data.drop"}, R"({"sort": true})");
   refuses("t,y\n1,\"2\"3\n", {"line 2"});
   refuses("t,y\n1,2\n2,\"3\n", {"line 3", "never closed"});
   refuses("PK\x03\x04rest", {"spreadsheet"});
