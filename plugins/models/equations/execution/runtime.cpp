@@ -6,6 +6,7 @@
 #include "plait/abi/linear_derivatives.hpp"
 #include "plait/abi/noise_form.hpp"
 #include "plait/abi/places.hpp"
+#include "plait/abi/steering.hpp"
 
 namespace plait::equations {
 
@@ -15,6 +16,12 @@ OnDemand::Answer OnDemand::ask(const char* id) const {
       {Derivatives::id, make_derivatives},  {RoughParameters::id, make_rough_parameters},
       {NoiseForm::id, make_noise_form},     {Places::id, make_places},
       {ListedChain::id, make_finite_chain}, {LinearDerivatives::id, make_linear_derivatives}};
+      {Derivatives::id, make_derivatives},
+      {RoughParameters::id, make_rough_parameters},
+      {NoiseForm::id, make_noise_form},
+      {Steering::id, make_steering},
+      {ListedChain::id, make_finite_chain},
+      {LinearDerivatives::id, make_linear_derivatives}};
   const auto maker = makers.find(id);
   if (maker == makers.end()) return {};
   const auto held = runtime_.graph().lock();

@@ -27,6 +27,7 @@ std::unique_ptr<Interface> make_places(const Runtime& runtime);
 std::unique_ptr<Interface> make_finite_chain(const Runtime& runtime);
 std::unique_ptr<Interface> make_linear_derivatives(const Runtime& runtime);
 std::unique_ptr<Interface> make_noise_form(const Runtime& runtime);
+std::unique_ptr<Interface> make_steering(const Runtime& runtime);
 
 class OnDemand {
  public:
