@@ -15,13 +15,8 @@ OnDemand::Answer OnDemand::ask(const char* id) const {
   static const std::map<std::string_view, Maker> makers = {
       {Derivatives::id, make_derivatives},  {RoughParameters::id, make_rough_parameters},
       {NoiseForm::id, make_noise_form},     {Places::id, make_places},
-      {ListedChain::id, make_finite_chain}, {LinearDerivatives::id, make_linear_derivatives}};
-      {Derivatives::id, make_derivatives},
-      {RoughParameters::id, make_rough_parameters},
-      {NoiseForm::id, make_noise_form},
-      {Steering::id, make_steering},
-      {ListedChain::id, make_finite_chain},
-      {LinearDerivatives::id, make_linear_derivatives}};
+      {ListedChain::id, make_finite_chain}, {LinearDerivatives::id, make_linear_derivatives},
+      {Steering::id, make_steering}};
   const auto maker = makers.find(id);
   if (maker == makers.end()) return {};
   const auto held = runtime_.graph().lock();
