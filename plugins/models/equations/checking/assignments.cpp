@@ -35,8 +35,12 @@ void Statements::assign(const Assignment& assignment, bool is_let) {
       scope_.fail(assignment.value->text, "this is always NaN.");
     }
   }
-  store(target_of(assignment, is_let, value.shape), value);
-  record(assignment.text, value.entries);
+  const Target target = target_of(assignment, is_let, value.shape);
+  // The loops of a sparse coupling mostly add 0, and no message will need to name that.
+  const bool is_idle = assignment.updates() && target.slots.size() == 1 &&
+                       scope_.slot(target.slots[0]).value == value.entry(0);
+  store(target, value);
+  if (!is_idle) record(assignment.text, value.entries);
 }
 
 void Statements::check_form(const Assignment& assignment, bool is_let) const {
@@ -55,14 +59,14 @@ void Statements::check_form(const Assignment& assignment, bool is_let) const {
 }
 
 Array Statements::updated(const Assignment& assignment) {
-  const Tree symbol = {Kind::symbol, assignment.symbol.substr(0, 1), {}};
   if (scope_.find(assignment.name) == nullptr) {
     scope_.fail_unknown(assignment.name,
                         "Give it a first value in \"initial\", or with let; or list "
                         "it in \"counters\".");
   }
-  return expressions_.value(
-      {Kind::chain, assignment.text, {assignment.reference, symbol, *assignment.value}});
+  Array value = expressions_.value(assignment.reference);
+  expressions_.update(value, assignment.symbol.substr(0, 1), expressions_.value(*assignment.value));
+  return value;
 }
 
 /// A local lasts to the end of its block, so that a loop can fill an array.

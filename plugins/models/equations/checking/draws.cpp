@@ -4,6 +4,7 @@
 #include "checking/arguments.hpp"
 #include "checking/statements.hpp"
 #include "graph/arithmetic.hpp"
+#include "syntax/limits.hpp"
 
 namespace plait::equations {
 
@@ -44,7 +45,8 @@ Terms Statements::draw_entries(const GivenLaw& law, std::size_t count, Span wher
     readings.insert(readings.end(), arguments.begin(), arguments.end());
     for (const Term draw : draws_from(form, guard_)) {
       // Analysis writes out dozens of operations for each law within a compound one.
-      scope_.spend(where, (1 + arguments.size()) * (draw->law == Law::compound ? 20 : 1));
+      scope_.spend(where, limits::size_of_draw +
+                              (1 + arguments.size()) * (draw->law == Law::compound ? 20 : 1));
       draws.push_back(draw);
       record(where, {draw}, readings);
       statements_.back().has_floor = form.law == Law::floored;

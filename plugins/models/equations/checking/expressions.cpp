@@ -213,19 +213,23 @@ Array Expressions::chain(const Tree& tree) {
     const Array right = tree[k + 1].kind == Kind::label
                             ? scope_.dimensions().place_of(tree[k + 1].text, result.label_of)
                             : value(tree[k + 1]);
-    if (symbol == "@") {
-      result = matrix_product(scope_, symbol, result, right);
-    } else if (result.is_number() && right.is_number()) {
-      scope_.spend(symbol, 1);
-      result.entries[0] = operate(symbol, result.entries[0], right.entries[0]);
-      result.label_of = nullptr;
-    } else {
-      result = combine(symbol, {result, right},
-                       [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
-    }
+    update(result, symbol, right);
     if (symbol.find_first_of("<>=") != Span::npos) note_condition(symbol, tree.text, result);
   }
   return result;
+}
+
+void Expressions::update(Array& left, Span symbol, const Array& right) {
+  if (symbol == "@") {
+    left = matrix_product(scope_, symbol, left, right);
+  } else if (left.is_number() && right.is_number()) {
+    scope_.spend(symbol, 1);
+    left.entries[0] = operate(symbol, left.entries[0], right.entries[0]);
+    left.label_of = nullptr;
+  } else {
+    left =
+        combine(symbol, {left, right}, [&](const Terms& x) { return operate(symbol, x[0], x[1]); });
+  }
 }
 
 Array Expressions::choice(const Tree& tree) {

@@ -66,6 +66,9 @@ class Expressions {
   /// A leaf for each entry of a reference to an observation or a covariate.
   Array row_inputs(const Tree& reference, RowInput::Source source, std::size_t lag);
 
+  /// Replaces `left` by the result of the operator `symbol`.
+  void update(Array& left, Span symbol, const Array& right);
+
   /// Applies a formula entry by entry. A single number goes with every entry of an array.
   Array combine(Span where, const std::vector<Array>& operands,
                 const std::function<Term(const Terms&)>& formula);

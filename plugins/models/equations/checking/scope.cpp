@@ -135,7 +135,8 @@ std::vector<std::size_t> Scope::slots_of_states(Span where) {
 }
 
 void Scope::set(std::size_t slot, Term value) {
-  overwritten_.emplace_back(slot, std::exchange(slots_[slot].value, value));
+  const Term earlier = std::exchange(slots_[slot].value, value);
+  if (open_marks_ > 0) overwritten_.emplace_back(slot, earlier);
 }
 
 Term Scope::read(const Variable& variable, const Indices& indices, Span where) const {
@@ -149,7 +150,13 @@ Term Scope::read(const Variable& variable, const Indices& indices, Span where) c
                        : " is set in only one branch of an \"if\". Set it before the \"if\"."));
 }
 
+std::size_t Scope::mark() {
+  ++open_marks_;
+  return overwritten_.size();
+}
+
 std::map<std::size_t, Term> Scope::undo(std::size_t mark) {
+  --open_marks_;
   std::map<std::size_t, Term> removed;
   for (; overwritten_.size() > mark; overwritten_.pop_back()) {
     const auto [slot, earlier] = overwritten_.back();

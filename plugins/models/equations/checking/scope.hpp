@@ -136,7 +136,8 @@ class Scope {
   Term read(const Variable& variable, const Indices& indices, Span where) const;
 
   /// `undo` takes back all that was set since `mark`, and returns the values that it removed.
-  std::size_t mark() const { return overwritten_.size(); }
+  /// Each mark is undone once.
+  std::size_t mark();
   std::map<std::size_t, Term> undo(std::size_t mark);
 
  private:
@@ -154,6 +155,7 @@ class Scope {
   std::map<Span, std::string> absences_;
   std::vector<Slot> slots_;
   std::vector<std::pair<std::size_t, Term>> overwritten_;
+  std::size_t open_marks_ = 0;
   std::size_t work_ = 0;
 };
 

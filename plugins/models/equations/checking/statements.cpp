@@ -2,6 +2,7 @@
 #include "checking/statements.hpp"
 
 #include "graph/arithmetic.hpp"
+#include "syntax/limits.hpp"
 #include "syntax/wording.hpp"
 
 namespace plait::equations {
@@ -162,8 +163,7 @@ std::map<std::size_t, Term> Statements::side(const Tree* tree, Term condition) {
 
 void Statements::record(Span where, Terms values, const std::vector<Statement::Reading>& more) {
   if (system_ || block_ == BlockKind::constants) return;
-  // It takes as much memory as several operations do.
-  scope_.spend(where, 20);
+  scope_.spend(where, limits::size_of_statement);
   Statement statement = {where, guard_, std::move(values), expressions_.take_readings()};
   statement.readings.insert(statement.readings.end(), more.begin(), more.end());
   statements_.push_back(std::move(statement));

@@ -2,6 +2,7 @@
 #include "checking/arguments.hpp"
 #include "checking/statements.hpp"
 #include "graph/arithmetic.hpp"
+#include "syntax/limits.hpp"
 
 namespace plait::equations {
 
@@ -56,6 +57,7 @@ void Statements::flow(const Tree& tree) {
   if (!system_ || system_->is_ode) {
     scope_.fail(tree.text, "a flow belongs inside \"flows { }\", in \"transition\".");
   }
+  scope_.spend(tree.text, limits::size_of_draw);
   Change change;
   if (tree[1].size() > 0) change.from = compartment(tree[1][0]);
   if (tree[2].size() > 0) change.to = compartment(tree[2][0]);

@@ -17,7 +17,10 @@ inline constexpr std::size_t dimensions = 32;
 inline constexpr std::size_t names = 10'000;
 /// Statements run and values computed, once loops and sums are written out.
 inline constexpr std::size_t unrolled_size = 40'000'000;
-/// The distinct operations that remain of those.
+/// What a statement that is kept for messages counts for, and a draw or a flow: they take memory.
+inline constexpr std::size_t size_of_statement = 20;
+inline constexpr std::size_t size_of_draw = 200;
+/// The distinct operations that remain once all is written out.
 inline constexpr std::size_t operations = 4'000'000;
 /// Those that a stationary start may add, or the densities of a finite chain's joint states.
 inline constexpr std::size_t added_operations = 300'000;
