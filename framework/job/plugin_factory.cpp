@@ -8,6 +8,7 @@
 #include "framework/job/former_panel.hpp"
 #include "framework/job/json_value.hpp"
 #include "framework/job/resolver.hpp"
+#include "framework/job/search_activity.hpp"
 #include "framework/job/threads.hpp"
 #include "framework/registry/loader.hpp"
 #include "plait/abi/failure_count.hpp"
@@ -69,6 +70,8 @@ class PluginContext final : public Context, public FailureCount {
     if (wanted == CovariateBreaks::id && offer.covariates != nullptr) return &offer.breaks;
     if (wanted == SeriesFacts::id) return offer.facts;
     if (wanted == FailureCount::id) return static_cast<const FailureCount*>(this);
+    if (wanted == SearchProgress::id)
+      return static_cast<const SearchProgress*>(&SearchActivity::shared());
     if (wanted == MemoryClaims::id) return static_cast<const MemoryClaims*>(&factory_.memory());
     return threaded_ && wanted == Parallel::id ? &run_threads() : nullptr;
   }

@@ -26,6 +26,15 @@ constexpr std::string_view flat_start =
 
 bool is_biased(const Manifest& manifest) { return contains(manifest.offers, BiasedLikelihood::id); }
 
+bool chooses(const Manifest& manifest) { return manifest.source->value("chooses", Json()) == true; }
+
+bool takes(const Manifest& manifest, const Json& options) {
+  const auto items = options.items();
+  return chooses(manifest) || std::all_of(items.begin(), items.end(), [&](const auto& item) {
+           return manifest.option(item.key()) != nullptr;
+         });
+}
+
 bool in_range(double value, const OptionSpec& option) {
   return value >= option.minimum.value_or(-infinity) &&
          value <= option.maximum.value_or(infinity) && value > option.above.value_or(-infinity) &&
@@ -88,16 +97,24 @@ Json Resolver::resolve(const Json& given, const OptionSpec& slot, const std::str
     fail_at(shorten(location), "plugins nest without end. Check the defaults in their manifests.");
   }
   Json options = long_form(given, location);
-  if (!options.contains("plugin")) options = with_default_plugin(options, slot, location);
+  if (!options.contains("plugin") || (slot.fallback && options["plugin"] == "auto"))
+    options = with_default_plugin(options, slot, location);
   const std::string name = as_text(options["plugin"], location + ".plugin");
   const Manifest& manifest = registry_.get(slot.type, name, location);
   // A plugin may hand this one a model whose start is proper, so that is checked when it is made.
   if (misfit(manifest, slot) != flat_start) check_fit(manifest, slot, location);
+  if (chooses(manifest)) return resolve_choice(options, manifest, slot, location);
+  return resolve_options(options, manifest, location);
+}
+
+Json Resolver::resolve_options(Json options, const Manifest& manifest,
+                               const std::string& location) {
+  const std::string& name = manifest.name;
   versions_[name] = manifest.version;
   for (const auto& [key, value] : options.items()) {
     if (key == "plugin" || manifest.option(key) != nullptr) continue;
-    fail_at(location, fmt::format(R"({} "{}" has no option "{}".{})", slot.type, name, shorten(key),
-                                  suggest(key, manifest.option_names())));
+    fail_at(location, fmt::format(R"({} "{}" has no option "{}".{})", manifest.kind, name,
+                                  shorten(key), suggest(key, manifest.option_names())));
   }
   expand_short_options(options, manifest, location);
   Json resolved = {{"plugin", name}};
@@ -107,6 +124,60 @@ Json Resolver::resolve(const Json& given, const OptionSpec& slot, const std::str
     resolved[option.name] = resolve_option(value, option, child_location(location, option.name));
   }
   return resolved;
+}
+
+/// See "chooses" in `docs/plugins.md`. The first candidate's options are shown as the chooser's
+/// too, so a job has the same keys as one that names that plugin.
+Json Resolver::resolve_choice(const Json& options, const Manifest& chooser, const OptionSpec& slot,
+                              const std::string& location) {
+  Json own = Json::object();
+  Json handed = Json::object();
+  for (const auto& [key, value] : options.items())
+    (key == "plugin" || chooser.option(key) != nullptr ? own : handed)[key] = value;
+  OptionSpec each = slot;
+  each.fallback = chooser.option("candidates")->fallback;
+  if (own.contains("candidates")) {
+    Json& listed = own["candidates"];
+    if (listed.is_array() && !listed.empty())
+      (listed[0] = long_form(listed[0], location + ".candidates[1]")).update(handed);
+  } else {
+    Json wanted = handed;
+    if (own.contains("particles")) wanted["particles"] = own["particles"];
+    Json& found = own["candidates"] = fitting_candidates(options, wanted, each, location);
+    if (found.size() <= 1) {
+      Json only = found.empty() ? Json::object() : found[0];
+      only.update(wanted);
+      return resolve(only, each, location);
+    }
+    for (Json& candidate : found) candidate.update(handed);
+    resolve(found[0], each, location);  // So that an error has the place where the job has it.
+  }
+  Json resolved = resolve_options(own, chooser, location);
+  for (const Json& candidate : resolved["candidates"])
+    check_fit(registry_.get(slot.type, candidate["plugin"], location), slot, location);
+  const Json first = resolved["candidates"].empty() ? Json::object() : resolved["candidates"][0];
+  for (const auto& [key, value] : first.items()) resolved.emplace(key, Json(value));
+  return resolved;
+}
+
+/// Of a chooser's defaults, the first of each name that fits and has the `wanted` options.
+Json Resolver::fitting_candidates(const Json& options, const Json& wanted, const OptionSpec& slot,
+                                  const std::string& location) const {
+  Json found = Json::array();
+  for (const Json& each : *slot.fallback) {
+    Json candidate = long_form(each, location);
+    const auto is_alike = [&](const Json& other) { return other["plugin"] == candidate["plugin"]; };
+    const Manifest* manifest = registry_.find(slot.type, candidate["plugin"]);
+    if (manifest == nullptr || std::any_of(found.begin(), found.end(), is_alike) ||
+        (is_biased(*manifest) && contains({"exact", "unbiased"}, slot.likelihood)) ||
+        !takes(*manifest, wanted) || !misfit(*manifest, slot).empty() ||
+        !is_wanted(candidate, options, location))
+      continue;
+    candidate.erase("when");
+    if (candidate.erase("alone") > 0) return Json::array({candidate});
+    found.push_back(candidate);
+  }
+  return found;
 }
 
 Json Resolver::resolve_option(const Json& given, const OptionSpec& option,
@@ -141,17 +212,12 @@ Json Resolver::with_default_plugin(const Json& options, const OptionSpec& slot,
     if (manifest != nullptr && is_biased(*manifest) && slot.likelihood != "any") continue;
     const bool usable = manifest != nullptr && misfit(*manifest, slot).empty() &&
                         is_wanted(candidate, options, location);
-    candidate.erase("when");
+    for (const char* key : {"when", "alone"}) candidate.erase(key);
     if (fits && !usable) continue;
     fits = usable;
     candidate.update(options);
     choice = candidate;
-    const auto items = options.items();
-    if (usable && std::all_of(items.begin(), items.end(), [&](const auto& item) {
-          return manifest->option(item.key()) != nullptr;
-        })) {
-      break;
-    }
+    if (usable && takes(*manifest, options)) break;
   }
   if (!choice.is_null()) return choice;
   fail_at(location,
@@ -168,7 +234,8 @@ bool Resolver::is_wanted(const Json& candidate, const Json& options,
       return problem_.prior != nullptr &&
              problem_.prior->dimension() >= std::strtoull(&condition[least.size()], nullptr, 10);
     const std::string id = condition.substr(condition.starts_with("not ") ? 4 : 0);
-    return (options.contains(id) || unmet({Need(id)}).empty()) == (id == condition);
+    return ((options.contains(id) && options[id] != false) || unmet({Need(id)}).empty()) ==
+           (id == condition);
   };
   return std::ranges::all_of(as_needs(candidate.value("when", Json::array()), location + ".when"),
                              [&](const Need& any) { return std::ranges::any_of(any.ids, holds); });

@@ -38,6 +38,11 @@ class Resolver {
   bool is_wanted(const Json& candidate, const Json& options, const std::string& location) const;
   Json with_default_plugin(const Json& options, const OptionSpec& slot,
                            const std::string& location) const;
+  Json fitting_candidates(const Json& options, const Json& wanted, const OptionSpec& slot,
+                          const std::string& location) const;
+  Json resolve_choice(const Json& options, const Manifest& chooser, const OptionSpec& slot,
+                      const std::string& location);
+  Json resolve_options(Json options, const Manifest& manifest, const std::string& location);
   Json resolve_option(const Json& given, const OptionSpec& option, const std::string& location);
 
   const Registry& registry_;

@@ -11,6 +11,7 @@
 #include "framework/run/stream.hpp"
 #include "framework/support/platform.hpp"
 #include "plait/abi/filter.hpp"
+#include "plait/abi/filter_choice.hpp"
 
 namespace plait::host::in_process {
 
@@ -38,7 +39,8 @@ class MemoryTable {
 /// What one thread needs for a pass.
 class Evaluator {
  public:
-  explicit Evaluator(const PreparedJob& prepared)
+  /// The first one fills in `choice`, and the others take it over.
+  Evaluator(const PreparedJob& prepared, std::vector<double>& choice)
       : factory_(prepared.registry(), prepared.series()) {
     constexpr std::size_t usual_particles = 1024;
     const std::string location = child_location("sampler", Filter::kind);
@@ -51,6 +53,13 @@ class Evaluator {
         Filter::kind, factory_.keep(sampler[Filter::kind], location), prepared.problem(), false)));
     if (const char* reason = filter_->refusal(false, PathMethod::none)) fail_at(location, reason);
     filter_->suggest_particles(usual_particles);
+    auto* const chooser = find<FilterChoice>(*filter_);
+    if (chooser == nullptr) return;
+    if (choice.empty()) {
+      chooser->choose({}, FilterUse::estimates);
+      choice.assign(chooser->choice().begin(), chooser->choice().end());
+    }
+    chooser->adopt(choice);
   }
 
   /// The stream is that of a run's first row, so a run with this seed gives the same number.
@@ -72,7 +81,7 @@ class Likelihood {
       : registry_(std::move(registry)), prepared_(registry_, job) {
     prepared_.fix_added_parameters();
     prepared_.plan();
-    prepared_.explaining([&] { idle_.emplace_back(prepared_); });
+    prepared_.explaining([&] { idle_.emplace_back(prepared_, choice_); });
   }
 
   Json parameters() const {
@@ -103,7 +112,7 @@ class Likelihood {
     if (!in_range(parameters)) return -infinity;
     std::list<Evaluator> own;
     std::unique_lock lock(mutex_);
-    if (idle_.empty()) idle_.emplace_back(prepared_);
+    if (idle_.empty()) idle_.emplace_back(prepared_, choice_);
     own.splice(own.end(), idle_, idle_.begin());
     lock.unlock();
     const double result = own.front().run(parameters, seed);
@@ -135,6 +144,7 @@ class Likelihood {
   Registry registry_;
   PreparedJob prepared_;
   std::mutex mutex_;
+  std::vector<double> choice_;
   std::list<Evaluator> idle_;  ///< As many as there have been calls at once.
 };
 

@@ -1,5 +1,6 @@
 // The part of `Runner` for the search that the chains of a sampler share.
 #include "framework/checkpoint/journal.hpp"
+#include "framework/job/search_activity.hpp"
 #include "framework/run/runner.hpp"
 #include "framework/run/stream.hpp"
 #include "plait/abi/draft/population_sampler.hpp"
@@ -31,7 +32,9 @@ void Runner::run_search(RunControl& control) {
   const auto next_round = [&] {
     const Counted starting(control.starting);
     Random random = stream(plan_.seed, 0, 0, Purpose::search);
-    return shared->search(plan_.warmup, random);
+    const double done = shared->search(plan_.warmup, random);
+    SearchActivity::shared().report("", done);
+    return done;
   };
   guarded(first, control, [&] {
     if (!chains_[first].sampler.empty()) {
@@ -40,16 +43,13 @@ void Runner::run_search(RunControl& control) {
     }
     double done = next_round();
     const bool took_rounds = done < 1;
-    // For the progress bar, it counts as the preparation of two chains.
-    const std::size_t worth = took_rounds ? 2 * (plan_.warmup + population_worth()) : 0;
-    control.iterations_due += worth;
     while (done < 1 && !control.stop) {
       if (is_due(first)) hand_out(true);
       done = next_round();
-      control.iterations_done = static_cast<std::size_t>(done * static_cast<double>(worth));
     }
     hand_out(took_rounds);
   });
+  SearchActivity::shared().clear();
 }
 
 void Runner::start_chain(std::size_t chain) {

@@ -5,10 +5,12 @@
 #include <algorithm>
 
 #include "discretisation.hpp"
+#include "filter_check.hpp"
 #include "first_state.hpp"
 #include "lost_particles.hpp"
 #include "misfit.hpp"
 #include "power_scaling.hpp"
+#include "stuck_rows.hpp"
 
 namespace plait::analyses {
 namespace {
@@ -82,8 +84,11 @@ void check_series(FinishedRun& run, const Summary& summary, const ParameterSampl
     const ParameterSample own = sample_in_unit(unit, sample);
     Messages doubts;
     check_compartments(job, own, doubts);
-    if (!states.columns.empty())
+    if (!states.columns.empty()) {
       check_first_state(job, own, states.slice(unit.first_row, 1), doubts);
+      check_stuck_rows(job, states.slice(unit.first_row, job.problem().data->rows.size()),
+                       count_rows(run.draws()), doubts);
+    }
     const auto prediction =
         has_own_table ? std::nullopt : predict_rows(job, own, run.job().units().size());
     if (prediction) {
@@ -113,6 +118,7 @@ void make_checks(FinishedRun& run, Messages& messages) {
   }
   const ParameterSample sample =
       fitted_parameters(*problem.prior, run.draws(), summary, predicting_draws);
+  if (impossible_result(run).empty()) check_filter(run, summary, messages);
   if (!sample.empty()) check_series(run, summary, sample, messages);
 }
 

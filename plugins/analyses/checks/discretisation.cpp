@@ -8,6 +8,7 @@
 #include "plait/abi/discretisation.hpp"
 #include "plait/abi/filter.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "prediction.hpp"
 
@@ -105,6 +106,7 @@ void StepCheck::add(const ReadyJob& job, const ParameterSample& sample, std::siz
   for (const std::unique_ptr<Filter>& filter : filters) {
     if (filter == nullptr) return;
     filter->suggest_particles(std::max(particles, fewest_particles));
+    choose_filter(*filter, sample[0], FilterUse::plainest);
   }
   const bool is_exact = filters[0]->particles() + filters[1]->particles() == 0;
   constexpr std::size_t most_passes = 16;

@@ -216,6 +216,7 @@ std::optional<Prediction> predict_rows(const ReadyJob& job, const ParameterSampl
     enough = !free || (furthest == rows.size() && passes.thinness() < 0.03) ||
              2 * particles * std::max<std::size_t>(sample.size(), 4) > most_particles_in_all;
   }
+  if (checking.choose_at(sample[0])) furthest = passes.run(sample[0], 0);
   Prediction prediction = {.degenerate = passes.thinness() > 0.1,
                            .series_checked = units,
                            .particles = filter->particles()};

@@ -4,6 +4,7 @@
 
 #include "plait/abi/draft/filtered_covariance.hpp"
 #include "plait/toolkit/filtering/diffuse_start.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "plait/toolkit/selection.hpp"
 
@@ -61,7 +62,13 @@ CheckingFilter::CheckingFilter(const ReadyJob& job, std::size_t rows)
       simulator_(model_.capability<ObservationSimulator>()),
       filter_(make<Filter>(job, problem_)),
       state_(model_.dimension()),
-      observations_(problem_.model->info().observations.size()) {}
+      observations_(problem_.model->info().observations.size()) {
+  if (filter_) put_off_choice(*filter_, FilterUse::plainest);
+}
+
+bool CheckingFilter::choose_at(View<const double> parameters) {
+  return choose_filter(*filter_, parameters, FilterUse::plainest);
+}
 
 void CheckingFilter::find_improper(const Row& row, const Generation* before) {
   const std::size_t size = model_.dimension();

@@ -15,6 +15,9 @@ class CheckingFilter {
 
   /// Null if no installed filter has a priority and fits the model.
   Filter* filter() { return filter_.get(); }
+  /// Takes a steered filter if, with the present particles, a plain one loses the data at these
+  /// parameters. Returns whether the filter has changed.
+  bool choose_at(View<const double> parameters);
   const Problem& problem() const { return problem_; }
   BoundModel& model() { return model_; }
   bool simulates() const { return simulator_ != nullptr; }

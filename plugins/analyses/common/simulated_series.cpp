@@ -48,6 +48,7 @@ std::vector<std::vector<double>> simulate_series(const ReadyJob& job, const Para
   Filter& filter = *checking.filter();
   if (filter.refusal(false, PathMethod::trace) != nullptr) return {};
   filter.suggest_particles(particles);
+  checking.choose_at(sample[0]);
   std::vector<double> path(checking.model().path_size());
   const View<const Row> all_rows = job.problem().data->rows;
   SeriesSimulator simulator(job.problem(), all_rows.size());

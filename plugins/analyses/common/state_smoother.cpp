@@ -8,6 +8,7 @@
 #include "plait/abi/diffuse_start.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/particle_rule.hpp"
 #include "plait/toolkit/noise.hpp"
 
@@ -79,6 +80,7 @@ StateSmoother::StateSmoother(const ReadyJob& job, const ReadyJob::Unit& unit,
 std::unique_ptr<Filter> StateSmoother::make_filter() const {
   std::unique_ptr<Filter> filter(
       static_cast<Filter*>(job_->create(Filter::kind, spec_.c_str(), unit_->job->problem())));
+  if (filter && !choice_.empty()) find<FilterChoice>(*filter)->adopt(choice_);
   if (filter && particles_ > 0) filter->suggest_particles(particles_);
   return filter;
 }
@@ -108,6 +110,11 @@ void StateSmoother::tune(const ParameterSample& sample) {
       Options(job_->settings())["sampler"]["max_particles"].number_or(usual_most));
   const ParticleRule rule = {.target = 0.5, .fewest = std::min(fewest, most), .most = most};
   const std::unique_ptr<Filter> filter = make_filter();
+  if (auto* const choice = find<FilterChoice>(*filter)) {
+    filter->suggest_particles(rule.fewest);
+    choice->choose(sample[sample.size() / 2], FilterUse::estimates);
+    choice_.assign(choice->choice().begin(), choice->choice().end());
+  }
   Random random = check_stream(*job_, Use::filter, unit_->first_row);
   const bool is_free = filter->particles() > 0 && filter->suggest_particles(rule.fewest);
   for (int round = 0; is_free && round < most_rounds; ++round) {

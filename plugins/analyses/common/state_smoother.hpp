@@ -37,6 +37,7 @@ class StateSmoother {
   std::vector<std::size_t> rows_;
   bool needs_filter_ = true;
   std::string spec_;
+  std::vector<double> choice_;  ///< See `FilterChoice`.
   PathMethod method_ = PathMethod::trace;
   std::size_t particles_ = 0;
 };

@@ -1,7 +1,9 @@
 #include <optional>
 
 #include "../common/state_summary.hpp"
+#include "plait/abi/places.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
@@ -49,15 +51,28 @@ class Watcher final : public FilterObserver {
 class FilterSampler final : public Implements<Sampler> {
  public:
   explicit FilterSampler(Context& context)
-      : parameters_(fixed_parameters(*context.problem().prior)),
+      : context_(context),
+        parameters_(fixed_parameters(*context.problem().prior)),
         filter_(create<Filter>(context, "filter")) {
     choose_path_method(*filter_, false, {PathMethod::none}, Options(context)["filter"]);
     filter_->suggest_particles(usual_particles);
     with_sizes_ = filter_->particles() > 0 || tells_of_no_particles(context, *filter_);
-    if (Options(context)["states"].flag()) summary_.emplace(context.problem(), *filter_);
+    if (!Options(context)["states"].flag()) return;
+    if (find<FilterChoice>(*filter_) != nullptr) {
+      plainest_ = create<Filter>(context, "filter");
+      follow_filter(*plainest_, *filter_);
+    }
+    summary_.emplace(context.problem(), *filter_);
   }
 
-  void start(Random& /*random*/) override {}
+  void start(Random& /*random*/) override {
+    choose_filter(*filter_, parameters_, FilterUse::estimates);
+    const Options option = Options(context_)["filter"];
+    std::string note = filter_name(*filter_, option);
+    if (plainest_) choose_filter(*plainest_, parameters_, FilterUse::plainest);
+    if (has_two_filters()) note += ", and " + filter_name(*plainest_, option) + " for the states";
+    context_.note("filter", note.c_str());
+  }
 
   void step(const Step& step, Random& random) override {
     const std::size_t each = std::max<std::size_t>(
@@ -66,8 +81,13 @@ class FilterSampler final : public Implements<Sampler> {
     // A stream of its own, so that what a model reports changes no draw of the filter.
     Random own = {Random(random)(), 1};
     if (summarised_) summary_->states().renew(own);
-    log_likelihood_ = filter_->run(
-        {.parameters = parameters_, .observer = summarised_ ? &*summary_ : nullptr}, random);
+    Pass pass = {.parameters = parameters_, .observer = summarised_ ? &*summary_ : nullptr};
+    if (summarised_ && has_two_filters()) {
+      Random apart = {Random(random)(), 2};
+      summarised_ = plainest_->run(pass, apart) > -infinity;
+      pass.observer = nullptr;
+    }
+    log_likelihood_ = filter_->run(pass, random);
   }
 
   void record(Recorder& recorder) override {
@@ -76,15 +96,27 @@ class FilterSampler final : public Implements<Sampler> {
       summary_->record(recorder, with_sizes_);
   }
 
-  void checkpoint(Archive& /*archive*/) override {}
+  void checkpoint(Archive& archive) override {
+    checkpoint_choice(archive, *filter_);
+    if (plainest_) checkpoint_choice(archive.part("plainest"), *plainest_);
+  }
 
  private:
+  /// The best filter for the likelihood may be a poor one for the filtered states.
+  bool has_two_filters() const {
+    return plainest_ && find<BlockedPass>(*filter_) == nullptr &&
+           !std::ranges::equal(find<FilterChoice>(*plainest_)->choice(),
+                               find<FilterChoice>(*filter_)->choice());
+  }
+
   static constexpr std::size_t usual_particles = 1024;
   /// Summarising a pass costs more than the pass, so it stops once this many have been pooled.
   static constexpr std::size_t particles_for_states = 32768;
 
+  Context& context_;
   std::vector<double> parameters_;
   std::unique_ptr<Filter> filter_;
+  std::unique_ptr<Filter> plainest_;  ///< Null unless the filter has a choice.
   std::optional<Watcher> summary_;
   bool with_sizes_ = false;
   bool summarised_ = false;

@@ -1,5 +1,6 @@
 #include "lineages.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
@@ -11,7 +12,8 @@ namespace {
 class ParticleSmoother final : public Implements<Sampler> {
  public:
   explicit ParticleSmoother(Context& context)
-      : parameters_(fixed_parameters(*context.problem().prior)),
+      : context_(context),
+        parameters_(fixed_parameters(*context.problem().prior)),
         filter_(create<Filter>(context, "filter")),
         rows_(context.problem().data->rows.size()),
         summary_(context.problem()),
@@ -41,7 +43,15 @@ class ParticleSmoother final : public Implements<Sampler> {
     }
   }
 
-  void start(Random& /*random*/) override {}
+  /// A fixed lag takes the filtering law at every row.
+  void start(Random& /*random*/) override {
+    choose_filter(*filter_, parameters_,
+                  observer_ == &fixed_lag_ ? FilterUse::plainest : FilterUse::estimates);
+    const Options options(context_);
+    if (!follows_method() && !options["method"].is("auto")) put_off_choice(*filter_);
+    if (!follows_method()) observer_ = &tracer_;
+    context_.note("filter", filter_name(*filter_, options["filter"]).c_str());
+  }
 
   void step(const Step& /*step*/, Random& random) override {
     const PathMethod method = observer_ == nullptr ? PathMethod::backward : PathMethod::none;
@@ -63,10 +73,18 @@ class ParticleSmoother final : public Implements<Sampler> {
     }
   }
 
-  void checkpoint(Archive& /*archive*/) override {}
+  void checkpoint(Archive& archive) override {
+    checkpoint_choice(archive, *filter_);
+    if (!follows_method()) observer_ = &tracer_;
+  }
 
  private:
   static constexpr std::size_t usual_particles = 1024;
+
+  /// The filter that a trial chose may draw no path backward.
+  bool follows_method() const {
+    return observer_ != nullptr || filter_->refusal(false, PathMethod::backward) == nullptr;
+  }
 
   /// Godsill, Doucet and West (2004).
   void simulate_backward(Random& random) {
@@ -83,6 +101,7 @@ class ParticleSmoother final : public Implements<Sampler> {
     }
   }
 
+  Context& context_;
   std::vector<double> parameters_;
   std::unique_ptr<Filter> filter_;
   std::size_t rows_;

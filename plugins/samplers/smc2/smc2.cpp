@@ -6,6 +6,7 @@
 #include "plait/abi/draft/population_sampler.hpp"
 #include "plait/abi/draft/shared_search.hpp"
 #include "plait/abi/draft/stepped_pass.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/mcmc/relabeller.hpp"
 #include "plait/toolkit/memory.hpp"
@@ -29,10 +30,11 @@ class Smc2 final : public Implements<Sampler, SharedSearch, PopulationSampler> {
     begin_afresh();
     claim_doubles(context, doubles_held(),
                   R"(Use a smaller "size", or fewer populations, chains or particles.)");
-    context.note("filter", Options(context)["filter"]["plugin"].text().c_str());
   }
 
   double search(std::size_t /*warmup*/, Random& random) override {
+    if (!has_chosen_) choose_filter(*filter_, {}, FilterUse::chain);
+    has_chosen_ = true;
     const double done = pilot_ ? pilot_->next_round(random()) : 1;
     setting_.pool.failures().report(context_);
     if (done < 1 || !pilot_) return done;
@@ -183,6 +185,7 @@ class Smc2 final : public Implements<Sampler, SharedSearch, PopulationSampler> {
     const std::string moves = std::to_string(sweeps) + " after " +
                               std::to_string(schedule_.stages.size()) + " resamplings, " +
                               std::to_string(tempered) + " of them tempered";
+    context_.note("filter", filter_name(*filter_, Options(context_)["filter"]).c_str());
     context_.note("moves", moves.c_str());
     if (filter_->particles() == 0 && !tells_of_no_particles(context_, *filter_)) return;
     context_.note("particles", std::to_string(filter_->particles()).c_str());
@@ -207,6 +210,8 @@ class Smc2 final : public Implements<Sampler, SharedSearch, PopulationSampler> {
   }
 
   void exchange_search(Archive& archive) {
+    exchange(archive, "has_chosen", has_chosen_);
+    checkpoint_choice(archive, *filter_);
     std::size_t particles = filter_->particles();
     exchange_count(archive, "particles", particles,
                    std::max(particles, Options(context_)["max_particles"].count()));
@@ -233,6 +238,7 @@ class Smc2 final : public Implements<Sampler, SharedSearch, PopulationSampler> {
 
   Context& context_;
   std::unique_ptr<Filter> filter_;
+  bool has_chosen_ = false;
   PathMethod method_;
   Setting setting_;
   std::size_t size_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/failures.hpp"
 #include "plait/toolkit/mcmc/moderate_start.hpp"
 
@@ -82,6 +83,7 @@ std::vector<double> fixed_parameters(const Prior& prior) {
 }
 
 void checkpoint_particles(Archive& archive, Filter& filter) {
+  checkpoint_choice(archive, filter);
   std::size_t count = filter.particles();
   exchange(archive, "particles", count);
   if (count != filter.particles()) filter.suggest_particles(count);

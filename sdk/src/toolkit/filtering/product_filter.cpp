@@ -5,6 +5,7 @@
 
 #include "plait/abi/draft/filtered_covariance.hpp"
 #include "plait/abi/exact_smoother.hpp"
+#include "plait/abi/filter_choice.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/filtering/chunks.hpp"
@@ -19,6 +20,8 @@ struct Factor final : FilterObserver {
     observer->observe(rows[row.index], generation);
   }
 
+  FilterChoice& choice() const { return *find<FilterChoice>(*filter); }
+
   std::unique_ptr<Filter> filter;
   const Row* rows = nullptr;
   FilterObserver* observer = nullptr;
@@ -28,7 +31,7 @@ struct Factor final : FilterObserver {
 
 class ProductFilter final
     : public Implements<Filter, FreePass, StatedLikelihood, LikelihoodFactors, LikelihoodGradient,
-                        FilteredCovariance, ExactSmoother> {
+                        FilteredCovariance, ExactSmoother, FilterChoice> {
  public:
   ProductFilter(Context& context, View<const PanelUnit> units)
       : units_(units), chunks_(context), factors_(units.size()), log_factors_(units.size()) {
@@ -39,10 +42,12 @@ class ProductFilter final
       });
       factor.rows = &context.problem().data->rows[units[k].first_row];
       kind_ = std::max(kind_, likelihood_kind(*factor.filter));
-      for (const char* id : {LikelihoodGradient::id, FilteredCovariance::id, ExactSmoother::id}) {
+      for (const char* id :
+           {LikelihoodGradient::id, FilteredCovariance::id, ExactSmoother::id, FilterChoice::id}) {
         if (factor.filter->extension(id) == nullptr) lacking_.insert(id);
       }
     }
+    if (!lacking_.contains(FilterChoice::id)) gather_choices();
   }
 
   const void* extension(const char* wanted) const noexcept override {
@@ -101,7 +106,51 @@ class ProductFilter final
     return free;
   }
 
+  bool choose(View<const double> parameters, FilterUse use) override {
+    const std::vector<double> before = choice_;
+    const auto task = [&](std::size_t k, std::size_t /*count*/) {
+      factors_[k].choice().choose(parameters.empty() ? parameters : own_part(k, parameters), use);
+    };
+    chunks_.each(units_.size(), task, 1);
+    gather_choices();
+    return choice_ != before;
+  }
+
+  void put_off(FilterUse use) override {
+    for (const Factor& factor : factors_) factor.choice().put_off(use);
+    gather_choices();
+  }
+
+  const char* chosen() const override {
+    std::set<std::string> names;
+    for (const Factor& factor : factors_) names.insert(factor.choice().chosen());
+    return (chosen_ = join({names.begin(), names.end()})).c_str();
+  }
+
+  View<const double> choice() const override { return choice_; }
+
+  void adopt(View<const double> choice) override {
+    if (choice.size() != choice_.size()) return;
+    const std::size_t each = choice.size() / factors_.size();
+    for (std::size_t k = 0; k < factors_.size(); ++k)
+      factors_[k].choice().adopt(choice.slice(k * each, each));
+    gather_choices();
+  }
+
  private:
+  void gather_choices() {
+    choice_.clear();
+    for (const Factor& factor : factors_)
+      std::ranges::copy(factor.choice().choice(), std::back_inserter(choice_));
+  }
+
+  View<const double> own_part(std::size_t k, View<const double> parameters) {
+    std::vector<double>& own = factors_[k].parameters;
+    own.clear();
+    for (const std::size_t term : units_[k].terms) own.push_back(parameters[term]);
+    return own;
+  }
+
   double run_units(const Pass& pass, Random& random, bool with_gradient) {
     const std::uint64_t key = random();
     const auto task = [&](std::size_t k, std::size_t /*count*/) {
@@ -114,10 +163,7 @@ class ProductFilter final
 
   double run_unit(std::size_t k, Pass pass, Random&& random, bool with_gradient) try {
     Factor& factor = factors_[k];
-    factor.parameters.clear();
-    for (const std::size_t term : units_[k].terms)
-      factor.parameters.push_back(pass.parameters[term]);
-    pass.parameters = factor.parameters;
+    pass.parameters = own_part(k, pass.parameters);
     factor.observer = pass.observer;
     if (pass.observer != nullptr) {
       pass.observer = &factor;
@@ -140,6 +186,8 @@ class ProductFilter final
   LikelihoodKind kind_ = LikelihoodKind::exact;
   std::set<std::string_view> lacking_;  ///< The extensions that some unit's filter lacks.
   std::size_t observed_unit_ = 0;
+  std::vector<double> choice_;
+  mutable std::string chosen_;
 };
 
 }  // namespace

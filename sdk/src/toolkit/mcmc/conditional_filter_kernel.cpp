@@ -2,11 +2,21 @@
 
 #include <algorithm>
 
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/memory.hpp"
 #include "plait/toolkit/path_method.hpp"
 
 namespace plait {
 namespace {
+
+/// The reference path keeps a few plain particles on the data. Only where a free pass loses them
+/// even with many does the path stick, so that a steered filter is worth its price.
+std::unique_ptr<Filter> conditional_filter(Context& context) {
+  std::unique_ptr<Filter> filter = create<Filter>(context, "filter");
+  choose_filter(*filter, {}, FilterUse::plainest);
+  context.note("filter", filter_name(*filter, Options(context)["filter"]).c_str());
+  return filter;
+}
 
 PathMethod conditional_method(const Filter& filter, const Options& options) {
   if (!options["path"].is("auto")) {
@@ -21,7 +31,7 @@ PathMethod conditional_method(const Filter& filter, const Options& options) {
 
 ConditionalFilterKernel::ConditionalFilterKernel(Context& context)
     : Implements(context),
-      filter_(create<Filter>(context, "filter")),
+      filter_(conditional_filter(context)),
       method_(conditional_method(*filter_, context)) {
   // Traced paths coalesce unless the particles grow with the rows. The other methods need few.
   constexpr std::size_t few = 32;
@@ -34,8 +44,7 @@ ConditionalFilterKernel::ConditionalFilterKernel(Context& context)
                       R"(Use fewer particles, or a "path" of "ancestor" or "trace".)");
   }
   context.note("path", path_method_name(method_));
-  if (filter_->particles() > 0)
-    context.note("particles", std::to_string(filter_->particles()).c_str());
+  context.note("particles", std::to_string(filter_->particles()).c_str());
 }
 
 void ConditionalFilterKernel::move_path(const Step& /*step*/, Random& random,

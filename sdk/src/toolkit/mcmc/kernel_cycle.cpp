@@ -1,6 +1,7 @@
 #include "plait/toolkit/mcmc/kernel_cycle.hpp"
 
 #include "plait/plugin.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/modelling/chosen_rows.hpp"
 #include "plait/toolkit/modelling/reporter.hpp"
 #include "plait/toolkit/path_method.hpp"
@@ -41,6 +42,7 @@ KernelCycle::KernelCycle(Context& context, Kernels kernels, const Options& optio
       watched_(watched_states(context)),
       point_(prior_),
       path_(path_size(context.problem())) {
+  put_off_choice(*start_filter_);
   const auto any_kernel = [&](auto moves) {
     return std::any_of(kernels_.begin(), kernels_.end(), moves);
   };
