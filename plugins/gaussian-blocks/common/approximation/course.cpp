@@ -4,9 +4,21 @@
 
 namespace plait::gaussian {
 
+SortedSlopes::SortedSlopes(View<const NoiseForm::Entry> entries, std::size_t count, bool by_input) {
+  for (std::size_t index = 0; index < count; ++index) {
+    for (std::uint32_t k = 0; k < entries.size(); ++k) {
+      const auto [row, column] = entries[k];
+      if ((by_input ? column : row) == index) slopes_.push_back({by_input ? row : column, k});
+    }
+    firsts_.push_back(slopes_.size());
+  }
+}
+
 Course::Course(const Model& model, const NoiseForm& form, View<const Row> rows)
     : shape_(form.shape()),
       states_(model.info().states.size()),
+      by_state_{{{move(0).slopes, states_, false}, {move(1).slopes, states_, false}}},
+      by_input_{{{move(0).slopes, inputs(0), true}, {move(1).slopes, inputs(1), true}}},
       first_precisions_(shape_.initial.noises, 1),
       diffuse_noises_(diffuse_noises_of(model).size()) {
   for (const std::size_t noise : diffuse_noises_of(model)) first_precisions_[noise] = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "plait/abi/noise_form.hpp"
@@ -15,6 +16,25 @@ struct Range {
 
   std::size_t first = 0;
   std::size_t end = 0;
+};
+
+/// The slopes of a move, sorted by state or by input.
+class SortedSlopes {
+ public:
+  struct Slope {
+    std::uint32_t other;  ///< Its input, or its state.
+    std::uint32_t entry;  ///< Its place in the pattern.
+  };
+
+  SortedSlopes(View<const NoiseForm::Entry> entries, std::size_t count, bool by_input);
+
+  View<const Slope> operator[](std::size_t index) const {
+    return {slopes_.data() + firsts_[index], firsts_[index + 1] - firsts_[index]};
+  }
+
+ private:
+  std::vector<Slope> slopes_;
+  std::vector<std::size_t> firsts_ = {0};
 };
 
 /// The steps of a noise form along the data. Step 0 is the initial one.
@@ -33,6 +53,9 @@ class Course {
   /// The states before a step, and then its noises.
   std::size_t inputs(std::size_t step) const { return states_ + noises(step); }
   std::size_t most_inputs() const { return std::max(inputs(0), inputs(1)); }
+
+  const SortedSlopes& by_state(std::size_t step) const { return by_state_[step == 0 ? 0 : 1]; }
+  const SortedSlopes& by_input(std::size_t step) const { return by_input_[step == 0 ? 0 : 1]; }
 
   /// The step that leads to a row. A replicate shares it with the row before.
   std::size_t last_step(std::size_t row) const { return last_steps_[row]; }
@@ -56,6 +79,8 @@ class Course {
  private:
   const NoiseForm::Shape& shape_;
   std::size_t states_;
+  std::array<SortedSlopes, 2> by_state_;
+  std::array<SortedSlopes, 2> by_input_;
   std::vector<std::size_t> last_steps_;
   std::vector<std::size_t> first_rows_;  ///< For each step, the first row that is not before it.
   std::vector<double> first_precisions_;

@@ -20,6 +20,22 @@ struct Entries {
   std::size_t stride;
 };
 
+/// A row of a step's Jacobian, or a column, times a vector.
+inline double sparse_dot(View<const SortedSlopes::Slope> line, const Entries& values,
+                         const double* vector) {
+  double sum = 0;
+  for (const auto& [other, entry] : line) sum += values[entry] * vector[other];
+  return sum;
+}
+
+/// The same times the first `size` columns of a matrix.
+[[gnu::always_inline]] inline void write_product(double* target, View<const SortedSlopes::Slope> line,
+                          const Entries& values, const Rows& matrix, std::size_t size) {
+  sum_rows(target, size, line.size(), [&](std::size_t k) {
+    return ScaledRow{values[line[k].entry], matrix[line[k].other]};
+  });
+}
+
 /// A noise form's values and derivatives along a path, over a window of steps.
 class Expansion {
  public:
@@ -81,13 +97,6 @@ class Expansion {
 
   /// Adds `share` of what a row gives to minus the second derivatives by its states.
   void add_curvature_of(std::size_t row, double share, const Rows& matrix) const;
-  /// Adds a step's Jacobian times `inputs` to `states`.
-  void push_forward(std::size_t step, const double* inputs, double* states) const {
-    const Entries values = slopes(step);
-    std::size_t k = 0;
-    for (const auto& [row, column] : move(step).pattern.slopes)
-      states[row] += values[k++] * inputs[column];
-  }
 
  private:
   void place_states(const Path& path);

@@ -5,6 +5,12 @@
 
 namespace plait::gaussian {
 
+namespace {
+
+constexpr std::size_t lead = 3;  ///< How many steps ahead memory is fetched.
+
+}  // namespace
+
 Factors::Factors(const Course& course)
     : course_(course),
       width_(in_fours(course.states())),
@@ -21,19 +27,15 @@ void Factors::combine(const Expansion& expansion, std::size_t step, const Rows& 
   const Expansion::Piece& move = expansion.move(step);
   const Entries slopes = expansion.slopes(step);
   const Rows after = curvature(step);
-  const Rows half = {joint[inputs], width_};
-  const Rows turned = {half[inputs], joint.stride};
-  std::fill(joint.data, turned.data, 0.0);
-  std::size_t k = 0;
-  for (const auto& [row, column] : move.pattern.slopes)
-    add_multiple(half[column], slopes[k++], after[row], states);
-  turned.take_transpose_of(half, states, inputs);
-  k = 0;
-  for (const auto& [row, column] : move.pattern.slopes)
-    add_multiple(joint[column], slopes[k++], turned[row], column + 1);
+  const SortedSlopes& columns = course_.by_input(step);
+  const Rows half = {joint[joint.stride], width_};
+  const Rows turned = {half[joint.stride], joint.stride};
+  for (std::size_t j = 0; j < inputs; ++j) write_product(half[j], columns[j], slopes, after, states);
+  turned.take_padded_transpose_of(half, states, inputs);
+  for (std::size_t j = 0; j < inputs; ++j) write_product(joint[j], columns[j], slopes, turned, j + 1);
   if (expansion.kind() != Curvature::observed) return;
   const Entries own = move.at(move.curvatures, step);
-  k = 0;
+  std::size_t k = 0;
   for (const auto& [row, column] : move.pattern.curvatures) joint[row][column] -= own[k++];
 }
 
@@ -47,6 +49,10 @@ bool Factors::factor(const Expansion& expansion, double damping, double share) {
   is_damped_ = damping > 0;
   double product = 1;
   for (std::size_t step = window.end; step-- > window.first;) {
+    if (step > lead) {
+      prefetch(curvature(step - lead).data, states * width_);
+      prefetch(gains_.of(step - lead, 0), gains_.size());
+    }
     const Range rows = course_.rows_of(step);
     for (std::size_t row = rows.first; row < rows.end; ++row)
       expansion.add_curvature_of(row, share, curvature(step));
@@ -54,24 +60,37 @@ bool Factors::factor(const Expansion& expansion, double damping, double share) {
     combine(expansion, step, joint);
     double* const variances = variances_.noise(step);
     const std::size_t noises = course_.noises(step);
-    for (std::size_t j = 0; j < noises; ++j) variances[j] = joint[states + j][states + j];
+    // Takes out of a row what the noises from `first` on explain.
+    const auto reduce = [&](std::size_t row, std::size_t first) __attribute__((always_inline)) {
+      const double* const column = joint[states + first] + row;
+      const double* const gains = gains_.of(step, first);
+      sum_rows<true>(joint[row], row + 1, noises - first, [&](std::size_t k) {
+        return ScaledRow{-column[k * joint.stride], gains + k * joint.stride};
+      });
+    };
     for (std::size_t j = noises; j-- > 0;) {
       const std::size_t last = states + j;
+      const double whole = joint[last][last];
+      if (j + 1 < noises) reduce(last, j + 1);
       const double prior = course_.precision(step, j) + damping;
       const double pivot = joint[last][last] + prior;
-      const double least = prior > 0 ? 0 : least_share * std::abs(variances[j]);
+      const double least = prior > 0 ? 0 : least_share * std::abs(whole);
       if (!(pivot > least && pivot < infinity)) return false;
       const double variance = variances[j] = 1 / pivot;
       double* const gains = gains_.of(step, j);
-      for (std::size_t i = 0; i < last; ++i) {
-        gains[i] = variance * joint[last][i];
-        add_multiple(joint[i], -gains[i], joint[last], i + 1);
+      std::size_t i = 0;
+      for (; i + 4 <= last; i += 4) four_at(gains + i) = variance * four_at(joint[last] + i);
+      if (i < last) {
+        four_at(gains + i) = Four{0, 1, 2, 3} < static_cast<double>(last - i)
+                                 ? variance * four_at(joint[last] + i)
+                                 : Four{};
       }
       product *= pivot;
       if (product > 1e50 || product < 1e-50)
         log_determinant_ += std::log(std::exchange(product, 1));
     }
     if (step == window.first) break;
+    for (std::size_t i = 0; i < states; ++i) reduce(i, 0);
     const Rows before = curvature(step - 1);
     for (std::size_t i = 0; i < states; ++i) {
       for (std::size_t j = 0; j <= i; ++j) before[i][j] = before[j][i] = joint[i][j];
@@ -86,6 +105,7 @@ double Factors::solve(const Expansion& expansion, Path& terms, const Path* defec
   const std::size_t states = course_.states();
   double gain = 0;
   for (std::size_t step = window.end; step-- > window.first;) {
+    if (step > lead) prefetch(gains_.of(step - lead, 0), gains_.size());
     const double* after = terms.state(step);
     if (defects != nullptr) {
       for (std::size_t i = 0; i < states; ++i)
@@ -94,13 +114,13 @@ double Factors::solve(const Expansion& expansion, Path& terms, const Path* defec
     }
     double* const own = terms.inputs(step);
     const Entries slopes = expansion.slopes(step);
-    std::size_t k = 0;
-    for (const auto& [row, column] : course_.move(step).slopes)
-      own[column] += slopes[k++] * after[row];
-    for (std::size_t j = course_.noises(step); j-- > 0;) {
+    const SortedSlopes& columns = course_.by_input(step);
+    const std::size_t noises = course_.noises(step);
+    for (std::size_t j = 0; j < states + noises; ++j) own[j] += sparse_dot(columns[j], slopes, after);
+    for (std::size_t j = noises; j-- > 0;)
+      add_multiple(own, -own[states + j], gains_.of(step, j), states + j);
+    for (std::size_t j = 0; j < noises; ++j) {
       const double pull = own[states + j];
-      const double* const gains = gains_.of(step, j);
-      for (std::size_t i = 0; i < states + j; ++i) own[i] -= pull * gains[i];
       own[states + j] = pull * variances(step)[j];
       gain += pull * own[states + j];
     }
@@ -117,16 +137,21 @@ void Factors::follow(const Expansion& expansion, const Path& rule, double length
     double* const own = change.inputs(step);
     for (std::size_t j = 0; j < course_.noises(step); ++j)
       own[states + j] = length * rule.noise(step)[j] - dot(gains_.of(step, j), own, states + j);
-    if (defects != nullptr) std::copy_n(defects->state(step), states, change.state(step));
-    expansion.push_forward(step, own, change.state(step));
+    const Entries slopes = expansion.slopes(step);
+    for (std::size_t i = 0; i < states; ++i) {
+      change.state(step)[i] = sparse_dot(course_.by_state(step)[i], slopes, own) +
+                              (defects == nullptr ? 0 : defects->state(step)[i]);
+    }
   }
 }
 
 void Factors::move_slopes(Range steps, const Path& change, Path& rule) const {
   const std::size_t states = course_.states();
   for (std::size_t step = steps.first; step < steps.end; ++step) {
-    for (std::size_t i = 0; i < states; ++i)
-      rule.state(step)[i] -= dot(curvature(step)[i], change.state(step), states);
+    // The curvature's padding is 0, so the noises that follow the states stay as they are.
+    sum_rows<true>(rule.state(step), states, states, [&](std::size_t i) {
+      return ScaledRow{-change.state(step)[i], curvature(step)[i]};
+    });
   }
 }
 

@@ -15,6 +15,9 @@ class Gains {
         size_(width_ * course.noises(1)),
         values_(first_size_ + (course.steps() - 1) * size_) {}
 
+  /// How many numbers a transition has.
+  std::size_t size() const { return size_; }
+
   /// It ends in zeros.
   double* of(std::size_t step, std::size_t noise) { return values_.data() + offset(step, noise); }
   const double* of(std::size_t step, std::size_t noise) const {
