@@ -95,6 +95,15 @@ class Expansion {
   const Piece& observation() const { return pieces_[2]; }
   Entries slopes(std::size_t step) const { return move(step).at(move(step).slopes, step); }
 
+  /// For a backward sweep, which reads more arrays at once than the processor follows.
+  void prefetch_before(std::size_t step) const {
+    const Piece& piece = pieces_[1];
+    constexpr std::size_t line = padded(1);
+    if (step % line != 0 || step < piece.range.first + 2 * line) return;
+    const Entries earlier = piece.at(piece.slopes, step - 2 * line);
+    for (std::size_t k = 0; k < piece.slopes.components; ++k) __builtin_prefetch(&earlier[k]);
+  }
+
   /// Adds `share` of what a row gives to minus the second derivatives by its states.
   void add_curvature_of(std::size_t row, double share, const Rows& matrix) const;
 

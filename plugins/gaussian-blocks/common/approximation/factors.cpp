@@ -49,6 +49,7 @@ bool Factors::factor(const Expansion& expansion, double damping, double share) {
   is_damped_ = damping > 0;
   double product = 1;
   for (std::size_t step = window.end; step-- > window.first;) {
+    expansion.prefetch_before(step);
     if (step > lead) {
       prefetch(curvature(step - lead).data, states * width_);
       prefetch(gains_.of(step - lead, 0), gains_.size());
@@ -105,6 +106,7 @@ double Factors::solve(const Expansion& expansion, Path& terms, const Path* defec
   const std::size_t states = course_.states();
   double gain = 0;
   for (std::size_t step = window.end; step-- > window.first;) {
+    expansion.prefetch_before(step);
     if (step > lead) prefetch(gains_.of(step - lead, 0), gains_.size());
     const double* after = terms.state(step);
     if (defects != nullptr) {

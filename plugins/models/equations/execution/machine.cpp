@@ -165,13 +165,13 @@ void run_by_row(const Program& program, const Surroundings& surroundings, const 
   double* const values = room.numbers(covariate_count);
   // The padding gets values too, since a stray one could send a whole pack down a slow path.
   for (std::size_t i = 0; i < padded(moments.size()); ++i) {
-    const auto& [row, own_clock] = moments[std::min(i, moments.size() - 1)];
+    const auto& [row, own_clock, known] = moments[std::min(i, moments.size() - 1)];
     set_particle(clock, i, own_clock.data());
     for (std::size_t k = 0; k < observed.components; ++k)
       observed[k][i] = row->observed ? row->y[k] : not_a_number;
     if (covariate_count == 0) continue;
-    surroundings.covariates.at(*row, own_clock[clock_time], values);
-    set_particle(covariates, i, values);
+    if (known == nullptr) surroundings.covariates.at(*row, own_clock[clock_time], values);
+    set_particle(covariates, i, known == nullptr ? values : known);
   }
   frame.count = moments.size();
   frame[Area::clock] = region_of(clock);

@@ -59,6 +59,7 @@ const double* run_shared(const Program& program, const Surroundings& surrounding
 struct Moment {
   const Row* row;
   std::array<double, clock_size> clock;
+  const double* covariates = nullptr;  ///< Those at this time, if they have been looked up.
 };
 
 /// What a program in which the row varies is given. Particle k belongs to `moments[k]`.

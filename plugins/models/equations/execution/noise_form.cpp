@@ -1,4 +1,6 @@
 // A text's `NoiseForm`. Places fill the vector lanes, and a single step runs on plain numbers.
+#include <utility>
+
 #include "analysis/obstacle.hpp"
 #include "derivatives/expansion.hpp"
 #include "execution/row_function.hpp"
@@ -106,6 +108,13 @@ class TextEvaluator final : public Implements<NoiseForm::Evaluator> {
     }
     for (const FormPart part : {FormPart::initial, FormPart::transition})
       moves_[index_of(part)].machine.load(programs.step(part).program);
+    const RowValues& values = runtime.surroundings.covariates;
+    covariates_.resize(values.count() * moves_[1].moments.size());
+    double* next = covariates_.data();
+    for (Moment& moment : moves_[1].moments) {
+      values.at(*moment.row, moment.clock[clock_time], next);
+      moment.covariates = std::exchange(next, next + values.count());
+    }
   }
 
   void bind(const double* parameters) override {
@@ -159,6 +168,7 @@ class TextEvaluator final : public Implements<NoiseForm::Evaluator> {
   const FormPrograms& programs_;
   std::array<Move, 2> moves_;
   std::vector<Moment> observed_;
+  std::vector<double> covariates_;  ///< At each step of the transition.
   bool has_whole_rows_ = true;
   const double* parameters_ = nullptr;
   std::map<std::pair<FormPart, Output>, const RowFunction*> functions_;
