@@ -52,7 +52,7 @@ std::vector<Switch> switches_in(const Terms& slopes) {
   constexpr unsigned time = 1;
   constexpr unsigned variable = 2;
   constexpr unsigned covariate = 4;
-  TermMap<unsigned> reads;
+  TermArray<unsigned> reads;
   std::vector<Switch> found;
   for (const Term term : reachable(slopes, std::not_fn(is_running))) {
     if (!is_running(term)) continue;

@@ -1,7 +1,9 @@
 #include "optimisation/scalar_program.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
+#include <tuple>
 
 #include "optimisation/fusion.hpp"
 
@@ -14,19 +16,22 @@ class ScalarCompiler {
   explicit ScalarCompiler(std::vector<double>& registers) : registers_(registers) {}
 
   std::uint32_t place_of(Term term) {
-    const auto [found, is_new] =
-        places_.try_emplace(term, static_cast<std::uint32_t>(registers_.size()));
-    if (is_new) registers_.push_back(term.is(Op::constant) ? term->number : not_a_number);
-    return found->second;
+    std::optional<std::uint32_t>& place = places_[term];
+    if (!place) {
+      place = static_cast<std::uint32_t>(registers_.size());
+      registers_.push_back(term.is(Op::constant) ? term->number : not_a_number);
+    }
+    return *place;
   }
 
   ScalarCode compile(const Terms& outputs) {
     ScalarCode code;
+    std::vector<std::uint32_t> inputs;
     for (const Step& step : in_batches(steps_for(outputs))) {
       if (code.batches.empty() || code.batches.back().op != step.op)
         code.batches.push_back({step.op});
       ++code.batches.back().count;
-      std::vector<std::uint32_t> inputs;
+      inputs.clear();
       for (const Term operand : step.operands) inputs.push_back(place_of(operand));
       ScalarCode::Instruction& made = code.instructions.emplace_back();
       made.target = place_of(step.value);
@@ -47,7 +52,7 @@ class ScalarCompiler {
     Uses uses;
     for (const Term output : outputs) ++uses[output];
     for (const Term term : terms) {
-      if (is_leaf(term->op) && !term.is(Op::constant) && !places_.contains(term))
+      if (is_leaf(term->op) && !term.is(Op::constant) && !places_.of(term))
         throw std::logic_error("a scalar program reads a leaf that it is not given.");
       for (const Term operand : term->operands) ++uses[operand];
     }
@@ -57,19 +62,23 @@ class ScalarCompiler {
 
   /// Steps at one depth do not depend on each other, so those that are alike can go together.
   static std::vector<Step> in_batches(std::vector<Step> steps) {
-    TermMap<std::size_t> depths;
-    for (const Step& step : steps) {
+    TermArray<std::size_t> depths;
+    std::vector<std::tuple<std::size_t, Op, Step*>> order;
+    for (Step& step : steps) {
       std::size_t depth = 0;
-      for (const Term operand : step.operands) depth = std::max(depth, depths[operand]);
+      for (const Term operand : step.operands) depth = std::max(depth, depths.of(operand));
       depths[step.value] = depth + 1;
+      order.emplace_back(depth, step.op, &step);
     }
-    std::ranges::stable_sort(
-        steps, {}, [&](const Step& step) { return std::pair(depths.at(step.value), step.op); });
-    return steps;
+    std::ranges::sort(order);
+    std::vector<Step> sorted;
+    sorted.reserve(steps.size());
+    for (const auto& [depth, op, step] : order) sorted.push_back(std::move(*step));
+    return sorted;
   }
 
   std::vector<double>& registers_;
-  TermMap<std::uint32_t> places_;
+  TermArray<std::optional<std::uint32_t>> places_;
 };
 
 }  // namespace
