@@ -14,6 +14,7 @@
 #include "plait/abi/draft/model_text.hpp"
 #include "plait/abi/finite_chain.hpp"
 #include "plait/abi/finite_states.hpp"
+#include "plait/abi/noise_form.hpp"
 
 namespace plait::host {
 namespace {
@@ -106,7 +107,8 @@ const std::vector<std::string>& model_capabilities() {
                                                ConjugateUpdate::id,
                                                StateLevel::id,
                                                NoNoise::id,
-                                               Derivatives::id};
+                                               Derivatives::id,
+                                               NoiseForm::id};
   return ids;
 }
 

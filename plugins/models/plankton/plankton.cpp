@@ -83,4 +83,4 @@ struct Plankton {
 }  // namespace
 }  // namespace plait
 
-PLAIT_EXPORT(plait::ScalarModel<plait::Plankton, plait::ObservationSimulator>)
+PLAIT_EXPORT(plait::ScalarModel<plait::Plankton, plait::Derivatives, plait::ObservationSimulator>)

@@ -25,6 +25,7 @@
 #include "plait/detail/scalar_capabilities.hpp"
 #include "plait/detail/scalar_derivatives.hpp"
 #include "plait/detail/scalar_linear.hpp"
+#include "plait/detail/scalar_noise_form.hpp"
 #include "plait/math/densities.hpp"
 #include "plait/plugin.hpp"
 
@@ -44,6 +45,9 @@ auto scalar_base() {
                        has(type_identity<LinearObservation>()) &&
                        !has(type_identity<LinearDerivatives>())) {
     return scalar_base<Owner, Runner, Capabilities..., LinearDerivatives>();
+  } else if constexpr (Runner::takes_noise && has(type_identity<Derivatives>()) &&
+                       !has(type_identity<NoiseForm>())) {
+    return scalar_base<Owner, Runner, Capabilities..., NoiseForm, Steering>();
   } else {
     return type_identity<ModelOnLanes<Adapted<Owner, Runner, Capabilities>...>>();
   }

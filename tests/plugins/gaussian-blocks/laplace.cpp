@@ -5,7 +5,9 @@
 #include "plait/abi/approximate_gradient.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/derivatives.hpp"
+#include "plait/abi/draft/model_text.hpp"
 #include "plait/abi/likelihood.hpp"
+#include "plait/abi/noise_form.hpp"
 #include "tests/plugins/models/equations/particles.hpp"
 
 namespace plait::test {
@@ -32,11 +34,12 @@ struct ShownLaws final : FilterObserver {
 };
 
 /// The gradient, and then the value.
-std::vector<double> slopes_by(TextModel& model, const std::string& name) {
-  const auto filter = model.rig.make<Filter>(name);
-  std::vector<double> found(model.rig.parameters().size());
+std::vector<double> slopes_by(Rig& rig, const std::string& name) {
+  const auto filter = rig.make<Filter>(name);
+  Random random({0});
+  std::vector<double> found(rig.parameters().size());
   found.push_back(find<LikelihoodGradient>(*filter)->run_with_gradient(
-      {.parameters = model.rig.parameters()}, model.random, found));
+      {.parameters = rig.parameters()}, random, found));
   return found;
 }
 
@@ -73,7 +76,7 @@ double dense_laplace(TextModel& model) {
 }
 
 void check_laplace_gradient(TextModel& model) {
-  std::vector<double> found = slopes_by(model, "laplace");
+  std::vector<double> found = slopes_by(model.rig, "laplace");
   REQUIRE(std::isfinite(found.back()));
   found.pop_back();
   const auto filter = model.rig.make<Filter>("laplace");
@@ -109,7 +112,7 @@ TEST_CASE("laplace is exact on linear-Gaussian models, with its gradient and its
                                            start, step);
       INFO(text);
       TextModel model(text, ragged_csv);
-      check_close(slopes_by(model, "laplace"), slopes_by(model, "kalman"), 1e-8);
+      check_close(slopes_by(model.rig, "laplace"), slopes_by(model.rig, "kalman"), 1e-8);
       if (start == std::string("normal(a, 2)"))
         check_close(ShownLaws(model, "laplace").values, ShownLaws(model, "kalman").values, 1e-8);
     }
@@ -148,19 +151,19 @@ TEST_CASE("laplace is near the likelihood, and has its own gradient, where draws
         " { x ~ weibull(8, a * x + b) }", " { let u ~ uniform(0, s); x = a * x + b + u }",
         " { let u ~ beta(20, 10); let e ~ exponential(5); x = u * x + a + e }",
         " { let r ~ normal(a, s); ode { x' = r * x * (1 - x / 4) + sin(t) / 5 } }"})
-    check(with_blocks("x ~ log_normal(0.5, 0.2)", transition, "y ~ normal(x, b); z ~ poisson(1 + x^2 / 2)"),
+    check(with_blocks("x ~ log_normal(0.5, 0.2)", transition,
+                      "y ~ normal(x, b); z ~ poisson(1 + x^2 / 2)"),
           plain_csv);
-  for (const char* observation :
-       {"y ~ negative_binomial(a * n + 1, 20)", "y ~ binomial(n, a)",
-        "y ~ rounded_normal(a * n, 5 * b + n / 20, floor = 1e-18)"}) {
+  for (const char* observation : {"y ~ negative_binomial(a * n + 1, 20)", "y ~ binomial(n, a)",
+                                  "y ~ rounded_normal(a * n, 5 * b + n / 20, floor = 1e-18)"}) {
     for (const char* transition :
          {"(step = 0.5) { let W ~ gamma_noise(s / 8)\n"
           "  flows { new: S -> I at b * I / 4000 * W / dt; I -> at a; I -> at 0.1; -> S at 20 }\n"
           "  n += new }",
           " { let k ~ binomial(S, I / (I + 3000)); let m ~ negative_binomial(a * I, 50)\n"
           "  n += k; S -= k; I = m + k }"}) {
-      check("counters { n }" + with_blocks("S = round(3000 * b); I ~ poisson(100)", transition,
-                                           observation),
+      check("counters { n }" +
+                with_blocks("S = round(3000 * b); I ~ poisson(100)", transition, observation),
             "t,y\n0,NA\n1,90\n2,140\n3,NA\n");
     }
   }
@@ -190,10 +193,14 @@ TEST_CASE("laplace finds the mode at any scale of counts, and with many states")
   const auto independent = [](int count) {
     std::string csv;
     for (const std::string cell : {"y[{}]", "1300", "1100", "1500"}) {
-      for (int k = 1; k <= count; ++k) csv += fmt::format(fmt::runtime(cell), k) + (k < count ? "," : "\n");
+      for (int k = 1; k <= count; ++k)
+        csv += fmt::format(fmt::runtime(cell), k) + (k < count ? "," : "\n");
     }
-    return TextModel(fmt::format("initial {{ x[1:{}] ~ normal(5, 30) }} transition {{ x ~ normal(x, 9) }}"
-                                 "observation {{ y ~ poisson(exp(x)) }}", count), csv)
+    return TextModel(
+               fmt::format("initial {{ x[1:{}] ~ normal(5, 30) }} transition {{ x ~ normal(x, 9) }}"
+                           "observation {{ y ~ poisson(exp(x)) }}",
+                           count),
+               csv)
         .log_likelihood("laplace");
   };
   check_close({independent(100)}, {50 * independent(2)}, 1e-8);
@@ -249,16 +256,35 @@ TEST_CASE("laplace draws paths from the smoothing law of a linear-Gaussian model
   CHECK_EVIDENCE(evidence);
 }
 
-TEST_CASE("laplace is refused, with the line, where a draw has no smooth stand-in") {
+TEST_CASE("laplace is refused, with the reason, where a draw has no smooth stand-in") {
   for (const auto& [move, reason] :
        {std::pair("x ~ categorical([0.5, 0.5])", "no smooth stand-in"),
         std::pair("flows(exact) { x -> at 1 }", "exact flows"), std::pair("x = x", "no noise")}) {
     TextModel model(moving("x = 1", move));
-    CHECK_THROWS_WITH(model.log_likelihood("laplace"), doctest::Contains(reason));
+    CHECK_THROWS_WITH(model.log_likelihood("laplace"), doctest::Contains("needs noise-form"));
+    CHECK(model.bound.capability<ModelText>()->obstacle(NoiseForm::id) ==
+          doctest::Contains(reason));
   }
   TextModel free(R"(initial { x ~ flat(); w ~ flat() } transition { x ~ normal(x, 1); w = w }
                     observation { y ~ poisson(exp(x + w)) })");
   CHECK(free.log_likelihood("laplace") == -infinity);
+}
+
+TEST_CASE("laplace gives a model in C++ what it gives the same in equations") {
+  const std::string csv = "t,y\n0,2.5\n1,3\n2,NA\n3,1.1\n4,0.4\n";
+  const std::string job = R"({"parameters": {"mu_alpha": 0.7, "sigma_alpha": 0.5, "c": 0.25,
+                                             "e": 0.3, "m_l": 0.1, "m_q": 0.1, "sigma_y": 0.2}})";
+  TextModel text(
+      R"(parameters { mu_alpha = 1; sigma_alpha = 1; c = 1; e = 1; m_l = 1; m_q = 1; sigma_y = 1 }
+      initial { p ~ log_normal(log(2), 1); z ~ log_normal(log(2), 1) }
+      transition {
+        let alpha ~ normal(mu_alpha, sigma_alpha)
+        ode { p' = p * (alpha - c * z); z' = z * (e * c * p - m_l - m_q * z) }
+      }
+      observation { y ~ log_normal(log(p), sigma_y) })",
+      csv, job);
+  Rig plankton(R"({"model": {"plugin": "plankton", "steps": 4}, )" + job.substr(1), csv);
+  check_close(slopes_by(plankton, "laplace"), slopes_by(text.rig, "laplace"), 1e-7);
 }
 
 TEST_CASE("laplace gives the values of KFAS and TMB") {

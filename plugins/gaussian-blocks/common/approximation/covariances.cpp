@@ -17,7 +17,8 @@ void Covariances::advance(const Expansion& expansion, const Factors& factors, st
   const std::size_t inputs = course_.inputs(step);
   if (step == 0) of_states.clear(states);
   for (std::size_t i = 0; i < states; ++i) {
-    for (std::size_t j = 0; j < states; j += 4) four_at(of_inputs[i] + j) = four_at(of_states[i] + j);
+    for (std::size_t j = 0; j < states; j += 4)
+      four_at(of_inputs[i] + j) = four_at(of_states[i] + j);
   }
   for (std::size_t last = states; last < inputs; ++last) {
     const double* const gains = factors.gains().of(step, last - states);

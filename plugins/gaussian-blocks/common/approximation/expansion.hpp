@@ -29,11 +29,12 @@ inline double sparse_dot(View<const SortedSlopes::Slope> line, const Entries& va
 }
 
 /// The same times the first `size` columns of a matrix.
-[[gnu::always_inline]] inline void write_product(double* target, View<const SortedSlopes::Slope> line,
-                          const Entries& values, const Rows& matrix, std::size_t size) {
-  sum_rows(target, size, line.size(), [&](std::size_t k) {
-    return ScaledRow{values[line[k].entry], matrix[line[k].other]};
-  });
+[[gnu::always_inline]] inline void write_product(double* target,
+                                                 View<const SortedSlopes::Slope> line,
+                                                 const Entries& values, const Rows& matrix,
+                                                 std::size_t size) {
+  sum_rows(target, size, line.size(),
+           [&](std::size_t k) { return ScaledRow{values[line[k].entry], matrix[line[k].other]}; });
 }
 
 /// A noise form's values and derivatives along a path, over a window of steps.

@@ -30,9 +30,11 @@ void Factors::combine(const Expansion& expansion, std::size_t step, const Rows& 
   const SortedSlopes& columns = course_.by_input(step);
   const Rows half = {joint[joint.stride], width_};
   const Rows turned = {half[joint.stride], joint.stride};
-  for (std::size_t j = 0; j < inputs; ++j) write_product(half[j], columns[j], slopes, after, states);
+  for (std::size_t j = 0; j < inputs; ++j)
+    write_product(half[j], columns[j], slopes, after, states);
   turned.take_padded_transpose_of(half, states, inputs);
-  for (std::size_t j = 0; j < inputs; ++j) write_product(joint[j], columns[j], slopes, turned, j + 1);
+  for (std::size_t j = 0; j < inputs; ++j)
+    write_product(joint[j], columns[j], slopes, turned, j + 1);
   if (expansion.kind() != Curvature::observed) return;
   const Entries own = move.at(move.curvatures, step);
   std::size_t k = 0;
@@ -118,7 +120,8 @@ double Factors::solve(const Expansion& expansion, Path& terms, const Path* defec
     const Entries slopes = expansion.slopes(step);
     const SortedSlopes& columns = course_.by_input(step);
     const std::size_t noises = course_.noises(step);
-    for (std::size_t j = 0; j < states + noises; ++j) own[j] += sparse_dot(columns[j], slopes, after);
+    for (std::size_t j = 0; j < states + noises; ++j)
+      own[j] += sparse_dot(columns[j], slopes, after);
     for (std::size_t j = noises; j-- > 0;)
       add_multiple(own, -own[states + j], gains_.of(step, j), states + j);
     for (std::size_t j = 0; j < noises; ++j) {

@@ -10,8 +10,19 @@
 
 namespace plait::detail {
 
-/// A model's maths on a cleared tape, whose inputs are the parameters.
-template <class Runner>
+/// A number within as many `Dual`s as make it a `Real`, with these slopes from the outermost.
+template <class Real, class Base>
+Real nested(const Base& number, double slope = 0, double next_slope = 0) {
+  if constexpr (std::is_same_v<Real, Base>) {
+    return number;
+  } else {
+    return {nested<typename Real::Slope>(number, next_slope), slope};
+  }
+}
+
+/// A model's maths on a cleared tape, whose inputs are the parameters. `Outer` is the tape's
+/// number, perhaps within some `Dual`s.
+template <class Runner, class Outer = Tape<double>::Real>
 class TapedMaths {
  public:
   using Real = Tape<double>::Real;
@@ -19,7 +30,8 @@ class TapedMaths {
 
   TapedMaths(const Runner& runner, const double* parameters)
       : inputs_(inputs<parameter_count>(parameters)),
-        maths(runner.template with<Real>([&](std::size_t k) { return component(inputs_, k); })),
+        maths(runner.template with<Outer>(
+            [&](std::size_t k) { return nested<Outer>(component(inputs_, k)); })),
         mark_(tape.mark()) {}
 
   template <std::size_t size>
@@ -48,7 +60,7 @@ class TapedMaths {
   Components<Real, parameter_count> inputs_;
 
  public:
-  const typename Runner::template On<Real> maths;
+  const typename Runner::template On<Outer> maths;
 
  private:
   std::size_t mark_;
