@@ -1,8 +1,8 @@
 """Measures what the size of a model of coupled units costs.
 
-Usage: scripts/bench coupled-units [--repeats 3] [--program FILE] [STUDY]...
+Usage: scripts/bench coupled-units [--filter NAME] [--repeats 3] [--program FILE] [STUDY]...
 
-Times are the least CPU seconds of whole commands on one thread, with the bootstrap filter.
+Times are the least CPU seconds of whole commands on one thread, by default with block-filter.
 `sparse` sets 200 units on a ring against 20. `dense` starts a run of 500 units, for each way of
 writing their coupling, and times its steps. `towns` sets a pass of twenty measles towns with
 gravity coupling against one with none, and needs the reference data.
@@ -23,31 +23,32 @@ from typing import Any
 from commands import PLAIT, REFERENCE_DATA, Cost, call, print_row, summary_of
 
 EPIDEMIC = """
-constants { N = 0; V = 0; pop = 0 }
+constants { V[unit, unit]; pop[unit] }
 parameters { beta = 0.5; range = 2 }
-initial { for u in 1:N { S[u] = pop[u] - 100; I[u] = 100 } }
+initial { for u in unit { S[u] = pop[u] - 100; I[u] = 100 } }
 transition(step = 0.25) {
   %s
   flows {
-    for u in 1:N {
+    for u in unit {
       S[u] -> I[u] at max(0, beta * (I[u] + m[u]) / pop[u])
       I[u] -> S[u] at 0.4
     }
   }
 }
-observation { for u in 1:N { y[u] ~ poisson(I[u] / 20 + 1) } }
+observation { for u in unit { y[u] ~ poisson(I[u] / 20 + 1) } }
 """
+EACH = "for u in unit { let m[u] = %s }"
 COUPLINGS = {
     "product": "let m = V @ I",
-    "slices": "for u in 1:N { let m[u] = sum(V[u, :] * I) }",
-    "loops": "for u in 1:N { let m[u] = 0; for v in 1:N { m[u] += V[u, v] * I[v] } }",
-    "gravity": "for u in 1:N { let m[u] = sum(v in 1:N, V[u, v] * (I[v] / pop[v] - I[u] / pop[u])) }",
-    "kernel": "for u in 1:N { let m[u] = sum(v in 1:N, exp(-V[u, v] / range) * I[v]) / N }",
+    "slices": EACH % "sum(V[u, :] * I)",
+    "loops": "for u in unit { let m[u] = 0; for v in unit { m[u] += V[u, v] * I[v] } }",
+    "gravity": EACH % "sum(v in unit, V[u, v] * (I[v] / pop[v] - I[u] / pop[u]))",
+    "kernel": EACH % "sum(v in unit, exp(-V[u, v] / range) * I[v]) / size(I)",
 }
 TOWNS = """
-constants { mu = 0.02; G = 0; V = 0; %s }
-covariates { pop[20]; birthrate[20] }
-counters { C[20] }
+constants { mu = 0.02; G = 0; V[unit, unit]; %s }
+covariates { pop[unit]; birthrate[unit] }
+counters { C[unit] }
 initial {
   let share = pop / (S0 + E0 + I0 + R0)
   S = round(share * S0); E = round(share * E0); I = round(share * I0)
@@ -60,11 +61,11 @@ transition(step = 1 / 365.25) {
   let season = term ? 1 + amplitude * 0.2411 / 0.7589 : 1 - amplitude
   let beta = reproduction * season * (1 - exp(-(gamma + mu) * dt)) / dt
   let entry = 1 - cohort + (abs(f - 251 / 365) < dt / 2 ? cohort / dt : 0)
-  for u in 1:20 {
-    let travel = G * sum(v in 1:20, V[u, v] * (I[v] / pop[v] - I[u] / pop[u]))
+  for u in unit {
+    let travel = G * sum(v in unit, V[u, v] * (I[v] / pop[v] - I[u] / pop[u]))
     let pressure[u] = max(0, (I[u] + iota[u])^alpha[u] + travel) / pop[u]
   }
-  for u in 1:20 {
+  for u in unit {
     let W ~ gamma_noise(sigmaSE[u])
     flows {
       -> S[u] at birthrate[u] * entry[u]
@@ -77,7 +78,7 @@ transition(step = 1 / 365.25) {
   }
 }
 observation {
-  for u in 1:20 {
+  for u in unit {
     let m = rho[u] * C[u]
     let sd = sqrt(m * (1 - rho[u] + psi[u]^2 * m)) + 1e-18
     cases[u] ~ rounded_normal(m, sd, floor = 1e-18)
@@ -92,6 +93,7 @@ Lines = list[dict[str, str]]
 @dataclass
 class Bench:
     program: str
+    filter: str
     folder: Path
     repeats: int
 
@@ -101,8 +103,10 @@ class Bench:
         return name
 
     def cost_of_pass(self, model: dict[str, Any], data: dict[str, Any], particles: int) -> Cost:
-        method = {"plugin": "bootstrap", "particles": particles}
+        method = {"plugin": self.filter, "particles": particles}
         sampler = {"plugin": "filter", "filter": method, "states": False}
+        units = len(model["constants"]["V"])
+        model = model | {"text": f"dimensions {{ unit = 1:{units} }}" + model["text"]}
         job = {"model": model, "data": data, "sampler": sampler, "draws": 1, "checks": False}
         (self.folder / "job.json").write_text(json.dumps(job | {"seed": 1}))
         words = (self.program, "run", "job.json", "--force", "--threads", 1, "--out", "out")
@@ -113,7 +117,7 @@ class Bench:
 
     def cost_of_epidemic(self, coupling: str, links: Matrix, rows: int, particles: int) -> Cost:
         units = range(1, len(links) + 1)
-        constants = {"N": len(links), "V": links, "pop": [1000 + unit for unit in units]}
+        constants = {"V": links, "pop": [1000 + unit for unit in units]}
         file = self.write("data.csv", {f"y[{unit}]": [7] * rows for unit in units})
         model = {"text": EPIDEMIC % coupling, "constants": constants}
         return self.cost_of_pass(model, {"file": file}, particles)
@@ -132,7 +136,7 @@ def measure_sparse(bench: Bench) -> None:
 
 
 def measure_dense(bench: Bench) -> None:
-    size, rows, particles = 500, 51, 512
+    size, rows, particles = 500, 41, 256
     generator = random.Random(1)
     links = [[generator.random() / size for _ in range(size)] for _ in range(size)]
     print_row("Coupling", "Start of a run, s", "MB", "A particle's step, µs", header=True)
@@ -182,7 +186,7 @@ def measure_towns(bench: Bench) -> None:
         "start": float(cases["time"][0]) - 7 / 365.25,
         "covariates": {"file": bench.write("covariates.csv", covariates), "time": "time"},
     }
-    text = TOWNS % "; ".join(f"{name} = 0" for name in names)
+    text = TOWNS % "; ".join(f"{name}[unit]" for name in names)
     links = gravity(towns, sizes)
     apart, coupled = (
         bench.cost_of_pass({"text": text, "constants": constants | {"G": g, "V": links}}, data, 256)
@@ -199,6 +203,7 @@ STUDIES = {"sparse": measure_sparse, "dense": measure_dense, "towns": measure_to
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
+    parser.add_argument("--filter", default="block-filter")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--program", default=PLAIT)
     arguments = parser.parse_args()
@@ -206,7 +211,7 @@ def main() -> None:
         print(f"\n{name}\n")
         with tempfile.TemporaryDirectory() as folder:
             program = os.path.abspath(arguments.program)
-            STUDIES[name](Bench(program, Path(folder), arguments.repeats))
+            STUDIES[name](Bench(program, arguments.filter, Path(folder), arguments.repeats))
 
 
 if __name__ == "__main__":
