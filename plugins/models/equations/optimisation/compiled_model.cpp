@@ -1,5 +1,7 @@
 #include "optimisation/compiled_model.hpp"
 
+#include <algorithm>
+
 #include "optimisation/hoisting.hpp"
 
 namespace plait::equations {
