@@ -164,6 +164,7 @@ void join_covariates(Series::Content& content, const fs::path& later) {
     like.weeks = source.weeks;
     like.zone = source.zone;
     like.readers = source.readers;
+    like.outline = source.outline;
     like.usual_unit = source.unit;
     file = read_content(like);
   }

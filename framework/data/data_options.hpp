@@ -6,9 +6,17 @@
 #include <optional>
 
 #include "framework/data/readers.hpp"
+#include "plait/toolkit/text/labels.hpp"
 #include "plait/toolkit/text/table_options.hpp"
 
 namespace plait::host {
+
+/// What is learnt by making a model that is read from text, before the data are read.
+struct ModelOutline {
+  std::vector<LabelledArray> observations, covariates;
+  std::shared_ptr<const Json> options;  ///< Those of the model that came from tables, or null.
+  std::vector<std::string> warnings;
+};
 
 /// Adds what is not about a table's cells.
 struct DataOptions : TableOptions {
@@ -29,6 +37,9 @@ struct DataOptions : TableOptions {
   std::string model_format;  ///< That of its tables, if they are not series in time.
   std::vector<std::string> model_covariates;
   std::string usual_unit;  ///< Stands for `unit` if the table has such a column.
+  std::shared_ptr<const ModelOutline> outline;  ///< It may be null.
+  std::shared_ptr<const std::string> piped;     ///< The bytes of a file that cannot be read again.
+  std::optional<TextTable>* cells = nullptr;    ///< Where to put the table, in place of reading it.
 
   /// What messages call the file.
   std::string name() const { return file == "-" ? "standard input" : file.string(); }

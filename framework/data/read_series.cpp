@@ -268,7 +268,7 @@ Series::Content read_content(const DataOptions& options) {
   std::string bytes;
   std::error_code ignored;
   try {
-    bytes = read_file(options.file, limits::data_bytes);
+    bytes = options.piped ? *options.piped : read_file(options.file, limits::data_bytes);
   } catch (const InputError& error) {
     const bool exists = fs::exists(options.file, ignored);
     fail_at("data.file",
@@ -281,6 +281,21 @@ Series::Content read_content(const DataOptions& options) {
   Series::Content content = parse_series(std::move(bytes), options);
   content.unsaved = std::move(unsaved);
   return content;
+}
+
+TextTable read_cells(DataOptions& options) {
+  std::optional<TextTable> table;
+  DataOptions bare = {{}, options.file, options.format.empty() ? "table" : options.format};
+  bare.layout = options.layout;
+  bare.decimal = options.decimal;
+  bare.where = options.where;
+  bare.reader_options = options.reader_options;
+  bare.readers = options.readers;
+  bare.cells = &table;
+  const std::string unsaved = read_content(bare).unsaved;
+  if (!unsaved.empty()) options.piped = std::make_shared<std::string>(unsaved);
+  if (!table) fail_at("data.file", options.name() + " is not a table.");
+  return std::move(*table);
 }
 
 std::unique_ptr<Series> read_series(const DataOptions& options) {

@@ -8,6 +8,7 @@
 #include <numeric>
 #include <set>
 
+#include "framework/data/long_table.hpp"
 #include "framework/data/model_names.hpp"
 #include "framework/data/units.hpp"
 #include "plait/toolkit/text/cells.hpp"
@@ -65,10 +66,26 @@ void keep_numbered_rows(Series::Content& series) {
 
 Series::Content read_table(TextTable table, Series::Content content) {
   DataOptions& options = content.source;
-  Remarks remarks = {content.notes, content.warnings};
-  if (table.rows() > 0) keep_matching_rows(table, options, remarks.warnings);
+  if (table.rows() > 0) keep_matching_rows(table, options, content.warnings);
+  if (options.cells != nullptr) {
+    *options.cells = std::move(table);
+    return content;
+  }
   if (options.unit.empty() && !options.usual_unit.empty() && table.has_column(options.usual_unit))
     options.unit = options.usual_unit;
+  content = read_labelled_rows(std::move(table), std::move(content));
+  const bool is_numbered = options.time == "";
+  for_each_series(content, [&](Series::Content& series) {
+    if (is_numbered && options.to) keep_numbered_rows(series);
+    if (series.numeric && !series.columns.empty()) transform(series);
+    if (is_numbered) std::iota(series.times.begin(), series.times.end(), 1.0);
+  });
+  return content;
+}
+
+Series::Content read_rows(TextTable table, Series::Content content) {
+  DataOptions& options = content.source;
+  Remarks remarks = {content.notes, content.warnings};
   if (table.layout().first_time_column && options.unit.empty()) {
     table.transpose();
   } else if (table.layout().first_time_column) {
@@ -130,11 +147,6 @@ Series::Content read_table(TextTable table, Series::Content content) {
   if (options.surveying) content.guesses = guesses_about(table, roles, numbers, remarks);
   if (!roles.time) content.times.resize(table.rows());
   if (roles.unit) split_into_units(table, *roles.unit, content);
-  for_each_series(content, [&](Series::Content& series) {
-    if (!roles.time && options.to) keep_numbered_rows(series);
-    if (series.numeric && !series.columns.empty()) transform(series);
-    if (!roles.time) std::iota(series.times.begin(), series.times.end(), 1.0);
-  });
   return content;
 }
 

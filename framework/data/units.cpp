@@ -103,13 +103,18 @@ Series::Content empty_unit(const Series::Content& panel, const std::string& labe
 }
 
 void split_into_units(const TextTable& table, std::size_t column, Series::Content& content) {
-  std::vector<std::string> labels;
   for (std::size_t first = 0, end = 0; first < table.rows(); first = end) {
-    const std::string& label = labels.emplace_back(table.cell(first, column));
+    const std::string label(table.cell(first, column));
     while (end < table.rows() && table.cell(end, column) == label) ++end;
     append_rows(content.units.emplace_back(empty_unit(content, label)), content, first, end);
   }
   take_rows(content);
+  settle_units(content);
+}
+
+void settle_units(Series::Content& content) {
+  std::vector<std::string> labels;
+  for (const Series::Content& unit : content.units) labels.push_back(unit.unit);
   for (const auto& [label, start] : content.source.unit_starts) {
     if (contains(labels, label)) continue;
     fail_at("data.start",

@@ -22,6 +22,9 @@ void group_by_unit(TextTable& table, std::size_t column, std::vector<std::string
 /// Moves the rows of `content`, which are those of the grouped table, into its `units`.
 void split_into_units(const TextTable& table, std::size_t column, Series::Content& content);
 
+/// Checks the starts of a panel's units, and gives them its calendar.
+void settle_units(Series::Content& content);
+
 /// A unit of the panel, with no rows yet.
 Series::Content empty_unit(const Series::Content& panel, const std::string& label);
 

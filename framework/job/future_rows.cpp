@@ -15,6 +15,7 @@ DataOptions covariates_laid_out_as(const DataOptions& data, const fs::path& file
   options.time = like.time;
   options.time_parts = like.time_parts;
   options.readers = like.readers;
+  options.outline = data.outline;
   options.usual_unit = like.unit.empty() ? data.unit : like.unit;
   options.dates = like.dates.starts_with("year") ? like.dates : "";
   options.weeks = like.weeks;

@@ -24,8 +24,8 @@ Json& item_of(Json& list, const std::string& key, const std::string& location) {
   return list[number - 1];
 }
 
-/// Brackets pick an item of a list. But after the name of a parameter that is no list they hold the
-/// label of a unit, which is part of the key and may have points of its own.
+/// Brackets pick an item of a list. But after the name of a parameter they may hold a label, of a
+/// unit or of a dimension, which is part of the key and may have points of its own.
 std::vector<std::string> keys_of(std::string path, const Json& job) {
   const std::string prefix = "parameters.";
   const std::size_t open = path.find_first_of("[.", prefix.size());
@@ -34,7 +34,10 @@ std::vector<std::string> keys_of(std::string path, const Json& job) {
   if (path.starts_with(prefix) && close != std::string::npos && open < close && path[open] == '[') {
     const Json given = job.value("parameters", Json());
     const std::string stem = path.substr(prefix.size(), open - prefix.size());
-    if (!given.is_object() || !given.value(stem, Json()).is_array()) {
+    const Json model = job.value("model", Json());
+    const bool is_label =
+        path.find_first_not_of("0123456789[]", open) < close || model.contains("dimensions");
+    if (is_label || !given.is_object() || !given.value(stem, Json()).is_array()) {
       unit_key = path.substr(prefix.size(), close + 1 - prefix.size());
       path.erase(open, close + 1 - open);
     }

@@ -69,6 +69,7 @@ class PluginContext final : public Context, public FailureCount {
     if (wanted == CovariateTable::id) return offer.covariates;
     if (wanted == CovariateBreaks::id && offer.covariates != nullptr) return &offer.breaks;
     if (wanted == SeriesFacts::id) return offer.facts;
+    if (wanted == JobTables::id) return offer.tables;
     if (wanted == FailureCount::id) return static_cast<const FailureCount*>(this);
     if (wanted == SearchProgress::id)
       return static_cast<const SearchProgress*>(&SearchActivity::shared());

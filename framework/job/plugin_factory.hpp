@@ -6,6 +6,7 @@
 #include "framework/job/claimed_memory.hpp"
 #include "framework/registry/registry.hpp"
 #include "plait/abi/context.hpp"
+#include "plait/abi/dimensions.hpp"
 #include "plait/toolkit/text/messages.hpp"
 
 namespace plait::host {
@@ -19,6 +20,7 @@ class PluginFactory {
     const CovariateTable* covariates = nullptr;
     const SeriesFacts* facts = nullptr;
     CovariateBreaks breaks;
+    const JobTables* tables = nullptr;
   };
 
   explicit PluginFactory(const Registry& registry) : registry_(registry) {}

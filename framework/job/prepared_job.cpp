@@ -8,12 +8,12 @@
 
 #include "framework/data/data_options.hpp"
 #include "framework/data/units.hpp"
+#include "framework/job/job_tables.hpp"
 #include "framework/job/readers_of.hpp"
 #include "framework/job/resolver.hpp"
 #include "framework/job/unread_inputs.hpp"
 #include "framework/priors/model_defaults.hpp"
 #include "plait/abi/draft/data_defaults.hpp"
-#include "plait/abi/draft/model_text.hpp"
 #include "plait/abi/draft/population_sampler.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/words.hpp"
@@ -87,14 +87,7 @@ DataOptions data_options_of(const Registry& registry, const JobFile& job) {
   if (as_flag(manifest.value("genotypes", Json(false)), "model: genotypes"))
     options.model_format = "genotypes";
   options.model_accepts = as_texts(manifest.value("accepts", Json::array()), "model: accepts");
-  if (choice.manifest->file_ending.empty()) return options;
-  PluginFactory factory(registry);
-  const std::unique_ptr<Model> model = choice.make_without_data(factory);
-  const View<const char* const> observations = model->info().observations;
-  options.model_observations.assign(observations.begin(), observations.end());
-  if (const auto* text = find<ModelText>(*model)) {
-    options.model_covariates.assign(text->covariates().begin(), text->covariates().end());
-  }
+  if (!choice.manifest->file_ending.empty()) outline_model(registry, job, choice, options);
   return options;
 }
 
@@ -106,7 +99,7 @@ PreparedJob::PreparedJob(const Registry& registry, const JobFile& job)
 PreparedJob::PreparedJob(const Registry& registry, const JobFile& job,
                          std::shared_ptr<const Series> series)
     : registry_(registry),
-      job_(with_model_text(registry, checked(job))),
+      job_(with_outline(with_model_text(registry, checked(job)), series->source())),
       resolved_(std::make_shared<Json>()),
       seed_(job.seed()),
       choice_(registry, job_),
@@ -135,13 +128,17 @@ void PreparedJob::make_model() {
   check_columns();
   check_censoring(*series_, *model_, choice_.name);
   prior_ = settle_defaults(*model_, *choice_.manifest, series_->data(), series_->unit_labels(),
-                           job_.json(), resolved["model"], factory_.messages());
+                           plain_parameters(job_, *model_, *series_, factory_.messages()),
+                           resolved["model"], factory_.messages());
   resolved["parameters"] = prior_->resolved();
   problem_.model = model_.get();
   problem_.prior = prior_.get();
   const std::vector<std::string>& notes = series_->content().notes;
   if (!notes.empty()) factory_.messages().note("data", join(notes, "; "));
   for (const std::string& warning : series_->content().warnings) factory_.messages().warn(warning);
+  if (const auto& outline = series_->source().outline; outline && series_->content().unit.empty()) {
+    for (const std::string& warning : outline->warnings) factory_.messages().warn(warning);
+  }
   if (const auto& grid = series_->content().grid) {
     for (const std::string& warning : grid->warnings()) factory_.messages().warn(warning);
   }

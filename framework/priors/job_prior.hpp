@@ -19,9 +19,11 @@ namespace plait::host {
 /// The "parameters" part of a job, over the model's defaults.
 class JobPrior final : public Implements<Prior, PriorStructure, PriorStanding, PriorGradient> {
  public:
-  /// `units` are the labels of a panel. Throws `InputError`.
+  /// `units` are the labels of a panel, and `labels` those of each parameter's entries. Throws
+  /// `InputError`.
   JobPrior(View<const Parameter> parameters, const Json& given,
-           const std::vector<std::string>& units = {});
+           const std::vector<std::string>& units = {},
+           const std::vector<std::vector<std::string>>& labels = {});
 
   JobPrior(const JobPrior&) = delete;
   JobPrior& operator=(const JobPrior&) = delete;

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "framework/priors/labelled_entries.hpp"
 #include "plait/abi/draft/data_defaults.hpp"
 #include "plait/toolkit/text/words.hpp"
 
@@ -40,7 +41,7 @@ class ModelChoices final : public Choices {
 
 std::unique_ptr<JobPrior> settle_defaults(const Model& model, const Manifest& manifest,
                                           const Data& data, const std::vector<std::string>& units,
-                                          const Json& job, Json& resolved, Messages& messages) {
+                                          const Json& given, Json& resolved, Messages& messages) {
   ModelChoices choices(resolved, messages);
   if (const auto* defaults = find<DataDefaults>(model)) defaults->choose(data, choices);
   // In the manifest's order, as they will be when this job is read again.
@@ -55,8 +56,7 @@ std::unique_ptr<JobPrior> settle_defaults(const Model& model, const Manifest& ma
     const auto chosen = choices.priors.find(parameter.name);
     if (chosen != choices.priors.end()) parameter.prior = chosen->second.c_str();
   }
-  auto prior =
-      std::make_unique<JobPrior>(parameters, job.value("parameters", Json::object()), units);
+  auto prior = std::make_unique<JobPrior>(parameters, given, units, entry_labels(model));
   std::vector<std::string> in_force;
   for (const auto& [name, value] : choices.priors) {
     Json entry = prior->resolved().value(name, Json());

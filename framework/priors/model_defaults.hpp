@@ -12,6 +12,6 @@ namespace plait::host {
 /// the labels of a panel. Throws `InputError`.
 std::unique_ptr<JobPrior> settle_defaults(const Model& model, const Manifest& manifest,
                                           const Data& data, const std::vector<std::string>& units,
-                                          const Json& job, Json& resolved, Messages& messages);
+                                          const Json& given, Json& resolved, Messages& messages);
 
 }  // namespace plait::host

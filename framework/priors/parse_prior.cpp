@@ -71,10 +71,14 @@ void check_inside(double value, const Interval& interval, const std::string& loc
 }  // namespace
 
 JobPrior::JobPrior(View<const Parameter> parameters, const Json& given,
-                   const std::vector<std::string>& units)
+                   const std::vector<std::string>& units,
+                   const std::vector<std::vector<std::string>>& labels)
     : resolved_(std::make_shared<Json>(Json::object())),
       parameters_(list_prior_entries(parameters, given, units, *resolved_)) {
-  for (const PriorEntry& declared : parameters_) add_parameter(declared);
+  for (PriorEntry& declared : parameters_) {
+    if (declared.in_model && !labels.empty()) declared.labels = labels[*declared.in_model];
+    add_parameter(declared);
+  }
   every_term_.resize(terms_.size());
   std::iota(every_term_.begin(), every_term_.end(), 0);
   typical_.resize(terms_.size());

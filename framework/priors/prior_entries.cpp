@@ -246,12 +246,18 @@ std::string PriorEntry::in_own_unit(const std::string& term) const {
 }
 
 std::string PriorEntry::term_name(std::size_t index) const {
+  const auto label = [&](std::size_t k) {
+    return k < labels.size() ? labels[k] : std::to_string(k + 1);
+  };
   if (std::string_view(parameter.prior).find("lkj") != std::string::npos &&
       is_lkj(default_of(parameter))) {
     const std::size_t row = priors::correlation_rows(index + 1);
-    return in_own_unit(fmt::format("{}[{}][{}]", stem, row, index + 1 - (row - 1) * (row - 2) / 2));
+    return in_own_unit(
+        fmt::format("{}[{}][{}]", stem, label(row - 1), label(index - (row - 1) * (row - 2) / 2)));
   }
-  return parameter.size == 1 ? *name : in_own_unit(fmt::format("{}[{}]", stem, index + 1));
+  return parameter.size == 1 && labels.empty()
+             ? *name
+             : in_own_unit(fmt::format("{}[{}]", stem, label(index)));
 }
 
 std::vector<PriorEntry> list_prior_entries(View<const Parameter> parameters, const Json& given,

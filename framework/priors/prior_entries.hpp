@@ -21,6 +21,7 @@ struct PriorEntry {
   std::size_t first_term = 0;
   std::shared_ptr<const Json> given;  ///< A number, a prior, or a list of those.
   std::string location;
+  std::vector<std::string> labels;  ///< Of its last index, if that runs over a dimension.
 
   /// "r", "rate[2]", "r[London]" or "rate[London,2]"; or "R[3][1]" if its default is "lkj".
   std::string term_name(std::size_t index) const;
