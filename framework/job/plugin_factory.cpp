@@ -11,6 +11,7 @@
 #include "framework/job/search_activity.hpp"
 #include "framework/job/threads.hpp"
 #include "framework/registry/loader.hpp"
+#include "plait/abi/draft/divisible_blocks.hpp"
 #include "plait/abi/failure_count.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/toolkit/filtering/product_filter.hpp"
@@ -81,8 +82,11 @@ class PluginContext final : public Context, public FailureCount {
   const Problem& problem() const override { return problem_; }
 
   Interface* create(const char* kind, const Value& option, const Problem& problem) override {
+    const bool is_shareable =
+        problem.model == problem_.model || (owner_ != nullptr && owner_->kind == Filter::kind &&
+                                            find<DivisibleBlocks>(*problem.model) != nullptr);
     return factory_.create(
-        kind, option, problem, threaded_ && problem.model == problem_.model,
+        kind, option, problem, threaded_ && is_shareable,
         owner_ == nullptr ? "any" : likelihood_needed(*owner_, options_, option));
   }
 

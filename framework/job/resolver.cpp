@@ -153,6 +153,15 @@ Json Resolver::resolve_choice(const Json& options, const Manifest& chooser, cons
     resolve(found[0], each, location);  // So that an error has the place where the job has it.
   }
   Json resolved = resolve_options(own, chooser, location);
+  // A trial sets its own number of particles, but very few must be fixed: a filter may have a least.
+  constexpr double few = 64;
+  const Json particles = resolved["particles"];
+  const bool are_few = particles.is_number() && particles.get<double>() < few;
+  for (Json& candidate : own["candidates"] = resolved["candidates"]) {
+    if (registry_.get(slot.type, candidate["plugin"], location).option("particles") != nullptr)
+      candidate["particles"] = are_few ? particles : Json("auto");
+  }
+  resolved = resolve_options(own, chooser, location);
   for (const Json& candidate : resolved["candidates"])
     check_fit(registry_.get(slot.type, candidate["plugin"], location), slot, location);
   const Json first = resolved["candidates"].empty() ? Json::object() : resolved["candidates"][0];

@@ -9,6 +9,7 @@
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/draft/early_rejection.hpp"
 #include "plait/abi/draft/stepped_pass.hpp"
+#include "plait/abi/guidance.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/abi/pass_cost.hpp"
 #include "plait/abi/places.hpp"
@@ -42,7 +43,7 @@ class Auto final : public Implements<Filter, FreePass, ConditionalPass, StatedLi
         }))
       return nullptr;
     if (id == BlockedPass::id && first_with(wanted) != nullptr) const_cast<Auto*>(this)->settle();
-    if (id == BlockedPass::id || id == LikelihoodFactors::id) return present().extension(wanted);
+    if (id == BlockedPass::id || id == LikelihoodFactors::id || id == Guidance::id) return present().extension(wanted);
     return Implements::extension(wanted);
   }
 

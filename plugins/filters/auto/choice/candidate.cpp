@@ -14,12 +14,6 @@ namespace {
 constexpr double highest_fixed_cost = 16384;
 constexpr double guessed_operations_a_state = 50;
 
-/// A filter may have a least number of particles.
-bool takes_particles(Filter& filter, const Options& option) {
-  return !option.is_number() || !filter.suggest_particles(option.count()) ||
-         filter.particles() <= std::max<std::size_t>(option.count(), 2);
-}
-
 }  // namespace
 
 double Candidate::estimate(View<const double> parameters, std::size_t particles,
@@ -59,9 +53,9 @@ Candidates::Candidates(Context& context)
       candidate.particle_cost = operations.per_particle / particle_operations;
       candidate.is_plain = false;
     }
-    const bool serves =
-        takes_particles(filter, options["particles"]) && candidate.fixed_cost <= highest_fixed_cost;
-    if (serves || all.empty()) all.push_back(std::move(candidate));
+    if (options["particles"].is_number()) filter.suggest_particles(options["particles"].count());
+    if (candidate.fixed_cost <= highest_fixed_cost || all.empty())
+      all.push_back(std::move(candidate));
   }
   if (all.empty()) std::rethrow_exception(first_error);
 }

@@ -26,8 +26,7 @@ struct Candidate {
   double estimate(View<const double> parameters, std::size_t particles, std::size_t number) const;
 };
 
-/// Those of the option `candidates` that can be made, are affordable, and take the job's number of
-/// particles.
+/// Those of the option `candidates` that can be made, and are affordable.
 struct Candidates {
   /// Throws the first one's `InputError` if none can be made.
   explicit Candidates(Context& context);

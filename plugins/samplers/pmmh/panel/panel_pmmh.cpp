@@ -30,7 +30,6 @@ class PanelPmmh final : public Implements<Sampler, EvidenceEstimator> {
     }
     for (std::size_t unit = 0; unit < state_.units.size(); ++unit)
       unit_moves_.emplace_back(context, state_, unit);
-    context.note("filter", Options(context)["filter"]["plugin"].text().c_str());
   }
 
   void start(Random& random) override { state_.start(context_, random); }

@@ -1,8 +1,12 @@
 #include "panel/particle_budget.hpp"
 
 #include <numeric>
+#include <set>
 
+#include "plait/abi/approximation.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
+#include "plait/toolkit/text/words.hpp"
 
 namespace plait::panel {
 
@@ -14,8 +18,11 @@ ParticleBudget::ParticleBudget(Context& context, PanelState& state)
       leftovers_(state.units.size()) {
   constexpr std::size_t first_particles = 128;
   rule_.fewest = 32;
-  for (std::size_t unit = 0; unit < state.units.size(); ++unit)
+  for (std::size_t unit = 0; unit < state.units.size(); ++unit) {
+    put_off_choice(state.units.filter(unit));
     state.units.filter(unit).suggest_particles(std::min(first_particles, rule_.most));
+  }
+  note_filters();
   note_no_particles(context, state.units.filter(0), {"particles in a unit"});
 }
 
@@ -36,9 +43,38 @@ void ParticleBudget::tune(const Step& step, const std::vector<PanelMove*>& moves
     return step.iteration == step.warmup * percent / 100;
   };
   const bool changes = std::ranges::any_of(std::array<std::size_t, 4>{15, 30, 45, 70}, is_now);
+  if (is_now(2) || is_now(30))
+    choose_filters(is_now(30) ? FilterUse::chain : FilterUse::search, random);
   if (changes || is_now(2)) measure(moves, random);
   if (changes) reallocate(random);
   if (is_now(70)) report();
+}
+
+void ParticleBudget::choose_filters(FilterUse use, Random& random) {
+  if (find<FilterChoice>(state_.units.filter(0)) == nullptr) return;
+  anchor_ = state_.point.parameters;
+  anchor_filters();
+  const std::uint64_t stream = random();
+  state_.units.each([&](std::size_t unit) {
+    choose_filter(state_.units.filter(unit), state_.units.parameters_in(unit, anchor_), use);
+    Random own = {stream, unit};
+    state_.renew(unit, own);
+  });
+  note_filters();
+}
+
+void ParticleBudget::anchor_filters() const {
+  state_.units.each([&](std::size_t unit) {
+    if (auto* const approximation = find<ApproximateLikelihood>(state_.units.filter(unit)))
+      approximation->anchor(state_.units.parameters_in(unit, anchor_));
+  });
+}
+
+void ParticleBudget::note_filters() const {
+  std::set<std::string> names;
+  for (std::size_t unit = 0; unit < state_.units.size(); ++unit)
+    names.insert(filter_name(state_.units.filter(unit), Options(context_)["filter"]));
+  context_.note("filter", join({names.begin(), names.end()}).c_str());
 }
 
 /// Each proposal is tried with two keys. The difference between its two changes is all noise.
@@ -117,6 +153,9 @@ void ParticleBudget::report() const {
 void ParticleBudget::checkpoint(Archive& archive) {
   exchange(archive, "variances", View<double>(variances_));
   exchange(archive, "leftovers", View<double>(leftovers_));
+  const std::vector<double> anchored = anchor_;
+  exchange(archive, "anchor", anchor_);
+  if (anchor_ != anchored && anchor_.size() == state_.point.parameters.size()) anchor_filters();
 }
 
 }  // namespace plait::panel

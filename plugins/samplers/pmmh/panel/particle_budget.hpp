@@ -1,12 +1,13 @@
 #pragma once
 
 #include "panel/moves.hpp"
+#include "plait/abi/filter_choice.hpp"
 #include "plait/toolkit/mcmc/particle_rule.hpp"
 
 namespace plait::panel {
 
-/// Chooses each unit's number of particles in warm-up: enough for the unit's own moves, and for the
-/// noise that is left in a `PanelMove` once the keys have cancelled what they can.
+/// Chooses each unit's filter and its number of particles in warm-up: enough for the unit's own
+/// moves, and for the noise that is left in a `PanelMove` once the keys have cancelled what they can.
 ///
 /// It reads the options `target_variance` and `max_particles`.
 class ParticleBudget {
@@ -25,6 +26,9 @@ class ParticleBudget {
  private:
   static double ceiling(double variance);
   double panel_variance() const;
+  void choose_filters(FilterUse use, Random& random);
+  void anchor_filters() const;
+  void note_filters() const;
   void measure(const std::vector<PanelMove*>& moves, Random& random);
   void reallocate(Random& random);
   void report() const;
@@ -32,6 +36,7 @@ class ParticleBudget {
   Context& context_;
   PanelState& state_;
   ParticleRule rule_;
+  std::vector<double> anchor_;  ///< The parameters of the last choice of filters.
   std::vector<double> variances_;  ///< Of each unit's log-likelihood estimate.
   std::vector<double> leftovers_;  ///< The same for its change in a `PanelMove`.
 };

@@ -1,0 +1,97 @@
+"""Sets filter auto beside the bootstrap filter, in variance times CPU time.
+
+Usage: scripts/bench filter-choice [--passes 100] [--particles 1024] [NAME]...
+
+Each model runs at its published parameters, or a model of the gallery at the medians of a short fit.
+Times are of whole commands on one thread, so auto's include its trial. Where it keeps the bootstrap
+filter, both make the same passes, and the ratio is that of the times. A ratio of two variances from
+100 passes is good to about a fifth. The published models and the towns need the reference data.
+"""
+
+import argparse
+import json
+import statistics
+from collections.abc import Iterator
+from typing import Any
+
+from commands import REFERENCE_DATA, ROOT, print_row
+from default_fits import STUDIES
+from field import Job, add_field_option, fit, grouped, table, written_job
+
+BEST_KNOWN = {
+    "influenza": {"beta": 1.94, "gamma": 0.517, "k": 91},
+    "consett": {"beta": 4.60, "rho": 0.0706, "eta": 0.484},
+    "great-tits": {"r": 2.67, "K": 192.2, "sigma": 0.2439},
+}
+NOT_PARAMETERS = ("town", "longitude", "latitude", "log_likelihood")
+
+
+def gallery() -> Iterator[tuple[str, Job]]:
+    for file in sorted((ROOT / "examples/gallery").glob("*.json")):
+        job = json.loads(file.read_text())
+        data = job["data"] if isinstance(job["data"], dict) else {"file": job["data"]}
+        data["file"] = str(file.parent / data["file"])
+        yield file.stem, {"model": str(file.parent / job["model"]), "data": data}
+
+
+def published() -> Iterator[tuple[str, Job]]:
+    for name, parameters in BEST_KNOWN.items():
+        study = STUDIES[name]
+        yield name, {"model": study.model, "data": study.data, "parameters": parameters}
+
+
+def towns(job: Job) -> Iterator[tuple[str, Job]]:
+    for row in table(REFERENCE_DATA / "measles20_towns.csv"):
+        where = {"where": {"town": row["town"]}}
+        covariates = {"file": str(REFERENCE_DATA / "measles20_covariates.csv")} | where
+        data = job["data"] | where | {"file": str(REFERENCE_DATA / "measles20.csv")}
+        data["covariates"] = data["covariates"] | covariates
+        parameters = {key: float(row[key]) for key in row if key not in NOT_PARAMETERS}
+        yield row["town"], {"model": job["model"], "data": data, "parameters": parameters}
+
+
+def fitted_medians(job: Job) -> dict[str, Any]:
+    found = fit(job | {"chains": 1, "draws": 300, "checks": False, "seed": 1})
+    return grouped({name: statistics.median(found.column(name)) for name in found.parameters()})
+
+
+def measure(job: Job, name: str, options: argparse.Namespace) -> tuple[str, float, float]:
+    """The filter that ran, the variance of its log-likelihood, and the seconds of a pass."""
+    sampler = {"plugin": "filter", "filter": name, "particles": options.particles, "states": False}
+    found = fit(job | {"sampler": sampler, "draws": options.passes, "checks": False, "seed": 1})
+    variance = found.summary["variables"]["log_likelihood"]["sd"]
+    return (
+        found.summary["notes"]["filter"],
+        float("inf") if variance is None else variance**2,
+        found.seconds / options.passes,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--passes", type=int, default=100)
+    parser.add_argument("--particles", type=int, default=1024)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="a model or a town; by default, all")
+    add_field_option(parser)
+    options = parser.parse_args()
+    jobs = dict(gallery())
+    if REFERENCE_DATA.exists():
+        jobs |= dict(published()) | dict(towns(written_job(options.field, "london")))
+    columns = ("Model", "Chosen", "Variance", "ms", "Bootstrap's variance", "ms", "Times better")
+    print_row(*columns, header=True)
+    for name in options.names or jobs:
+        job = jobs[name]
+        try_once = job | {"sampler": "pmmh", "chains": 1, "warmup": 0, "draws": 1, "checks": False}
+        if "parameters" not in job and fit(try_once).summary["notes"].get("particles", "0") == "0":
+            print_row(name, "exact", 0, "", "", "", "")
+            continue
+        job = {"parameters": job.get("parameters") or fitted_medians(job)} | job
+        chosen, variance, seconds = measure(job, "auto", options)
+        _, plain_variance, plain_seconds = measure(job, "bootstrap", options)
+        gain = plain_seconds / seconds * (1 if chosen == "bootstrap" else plain_variance / variance)
+        figures = (variance, 1000 * seconds, plain_variance, 1000 * plain_seconds, gain)
+        print_row(name, chosen, *(f"{figure:.3g}" for figure in figures))
+
+
+if __name__ == "__main__":
+    main()
