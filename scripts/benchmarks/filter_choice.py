@@ -51,7 +51,10 @@ def towns(job: Job) -> Iterator[tuple[str, Job]]:
 
 
 def fitted_medians(job: Job) -> dict[str, Any]:
-    found = fit(job | {"chains": 1, "draws": 300, "checks": False, "seed": 1})
+    """Empty if the fit needs no particles."""
+    found = fit(job | {"chains": 1, "warmup": 300, "draws": 200, "checks": False, "seed": 1})
+    if found.summary["notes"].get("particles", "0") == "0":
+        return {}
     return grouped({name: statistics.median(found.column(name)) for name in found.parameters()})
 
 
@@ -81,11 +84,10 @@ def main() -> None:
     print_row(*columns, header=True)
     for name in options.names or jobs:
         job = jobs[name]
-        try_once = job | {"sampler": "pmmh", "chains": 1, "warmup": 0, "draws": 1, "checks": False}
-        if "parameters" not in job and fit(try_once).summary["notes"].get("particles", "0") == "0":
-            print_row(name, "exact", 0, "", "", "", "")
+        job = job | {"parameters": job.get("parameters") or fitted_medians(job)}
+        if not job["parameters"]:
+            print_row(name, "an exact filter", 0, "", "", "", "")
             continue
-        job = {"parameters": job.get("parameters") or fitted_medians(job)} | job
         chosen, variance, seconds = measure(job, "auto", options)
         _, plain_variance, plain_seconds = measure(job, "bootstrap", options)
         gain = plain_seconds / seconds * (1 if chosen == "bootstrap" else plain_variance / variance)
