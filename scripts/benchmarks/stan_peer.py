@@ -5,6 +5,7 @@ import json
 import shutil
 import sys
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,23 @@ def ages_data() -> dict[str, Any]:
     }
 
 
-DATA = {"regimes": regimes_data, "macro": macro_data, "pelts": pelts_data, "ages-ode": ages_data}
+def italy_data() -> dict[str, Any]:
+    rows = [row for row in table(REFERENCE_DATA / "italy.csv") if row["date"] <= "2020-04-21"]
+    days = [(date.fromisoformat(row["date"]) - date(1970, 1, 1)).days for row in rows]
+    return {
+        "rows": len(rows),
+        "confirm": [int(row["confirm"]) for row in rows],
+        "weekday": [day % 7 + 1 for day in days],
+    }
+
+
+DATA = {
+    "regimes": regimes_data,
+    "macro": macro_data,
+    "pelts": pelts_data,
+    "ages-ode": ages_data,
+    "italy": italy_data,
+}
 
 
 @dataclass
@@ -150,5 +167,6 @@ class Stan:
         return min(
             float(row["ESS_bulk"])
             for row in csv.DictReader(lines)
-            if not row["name"].endswith("__") and row["name"] != "log_likelihood"
+            if not row["name"].endswith("__")
+            and not row["name"].startswith(("log_likelihood", "noise"))
         )

@@ -1,11 +1,13 @@
-"""Times `mle` beside statsmodels, and the default posterior and its gradient beside Stan.
+"""Times `mle` beside statsmodels and TMB, and the default posterior and its gradient beside Stan.
 
 Usage: scripts/bench peers [--field FOLDER] [--tools FOLDER] [--seconds 60] [--tolerance 1e-8]
                            [--metric dense_e] [--seed 1] [--only maximum|posterior] [MODEL]...
 
 Times are CPU times on one thread, with compiling left out. Plait's are of the whole command, with
 no predictive checks. It runs the texts as written in FOLDER, on PLAIT_REFERENCE_DATA. Each peer's
-log-likelihood must equal Plait's at one point. CmdStan is installed by micromamba.
+log-likelihood must equal Plait's at one point; or else TMB's maximum must, and on `italy` Stan's
+posterior means. CmdStan is installed by micromamba. TMB's time is of its taping, search and
+standard errors, without R's start, and Plait's is with filter `laplace`.
 
 Plait starts from the prior. Each chain of Stan's starts from a draw of Plait's posterior, for free,
 and has Stan's default 1,000 iterations of warm-up and 1,000 draws. Chains run in turn, up to four,
@@ -29,13 +31,15 @@ from typing import Any
 
 import numpy as np
 import statsmodels_peer
+import tmb_peer
 from commands import ROOT, print_table
 from field import Fit, Job, add_field_option, fit, grouped, written_job
 from field_answers import ANSWERS
 from stan_peer import Chain, Stan
 
 MAXIMA = ["macro", "gnp"]
-POSTERIORS = ["regimes", "macro", "pelts", "ages-ode"]
+LAPLACE = ["thetalog", "track", "stocks"]
+POSTERIORS = ["regimes", "macro", "pelts", "ages-ode", "italy"]
 ODES = ["pelts", "ages-ode"]
 STARTS = 5
 
@@ -46,26 +50,44 @@ def check_same(name: str, peer: str, theirs: float, ours: float) -> None:
         raise SystemExit("The log-likelihoods disagree.")
 
 
-def maximum_row(name: str, job: Job) -> list[object]:
+def maximum_row(name: str, job: Job, tools: Path) -> list[object]:
     """Medians over a few starts, each of which is a run of its own."""
     one_start = job | {"sampler": "mle", "chains": 1}
+    if name in LAPLACE:
+        text = Path(job["model"]).read_text().replace("x ~ normal(3, 1)", "x ~ flat()")
+        one_start["model"] = {"plugin": "equations", "text": text}
+        one_start["sampler"] = {"plugin": "mle", "filter": "laplace"}
     ours = [fit(one_start | {"seed": job["seed"] + k}) for k in range(STARTS)]
     found = [run.summary["maximum"] for run in ours]
-    at_ours = statsmodels_peer.log_likelihood(name, grouped(found[0]["parameters"]))
-    check_same(name, "statsmodels", at_ours, found[0]["log_likelihood"])
-    theirs = [statsmodels_peer.timed_fit(name) for _ in range(3)]
+    heights = [each["log_likelihood"] for each in found]
+    if name in LAPLACE:
+        peer, theirs = "TMB", tmb_peer.timed_fits(name, tools)
+        highest = theirs[0][0]
+        check_same(name, peer, highest, statistics.median(heights))
+    else:
+        peer, theirs = "statsmodels", [statsmodels_peer.timed_fit(name) for _ in range(3)]
+        highest = ANSWERS[name].maximum or math.nan
+        at_ours = statsmodels_peer.log_likelihood(name, grouped(found[0]["parameters"]))
+        check_same(name, peer, at_ours, heights[0])
     our_seconds = statistics.median(run.seconds for run in ours)
     their_seconds = statistics.median(seconds for _, seconds in theirs)
-    highest = ANSWERS[name].maximum or math.nan
-    reached = sum(each["log_likelihood"] > highest - 0.001 for each in found)
     return [
         name,
         f"{our_seconds:.3g}",
-        f"{reached} of {STARTS}",
-        f"{their_seconds:.3g}",
+        f"{sum(height > highest - 0.001 for height in heights)} of {STARTS}",
+        f"{peer}, {their_seconds:.3g}",
         f"{theirs[0][0]:.4f}",
         f"{our_seconds / their_seconds:.3f}",
     ]
+
+
+def check_means(name: str, ours: Fit, chains: list[Chain]) -> None:
+    for parameter in ours.parameters():
+        column = parameter.replace("[", ".").rstrip("]")
+        theirs = statistics.mean(value for chain in chains for value in chain.column(column))
+        values = ours.column(parameter)
+        if abs(theirs - statistics.mean(values)) > 0.25 * statistics.stdev(values):
+            raise SystemExit(f"{name}: Stan's mean of {parameter} disagrees, at {theirs}.")
 
 
 def point_of(run: Fit, draw: int) -> dict[str, Any]:
@@ -132,12 +154,15 @@ def posterior_row(name: str, job: Job, stan: Stan, metric: str, seconds: float) 
     is_costly = name == "ages-ode"
     ours = fit(job | {"until_ess": 400} if is_costly else job)
     point = point_of(ours, -1)
-    check_same(name, "Stan", stan.log_likelihood(point), ours.column("log_likelihood")[-1])
+    if name != "italy":
+        check_same(name, "Stan", stan.log_likelihood(point), ours.column("log_likelihood")[-1])
     gradients = gradient_times(job, stan, point) if name in ODES else []
     if is_costly:
         chains = [tuned_chain(stan, metric, ours, job["seed"], seconds / gradients[1])]
     else:
         chains = whole_chains(stan, metric, ours, job["seed"], seconds)
+    if name == "italy":
+        check_means(name, ours, chains)
     their_seconds = (2 if is_costly else 1) * sum(chain.seconds for chain in chains)
     our_ess, their_ess = ours.least_ess(), stan.least_ess(chains)
     our_rate, their_rate = our_ess / ours.seconds, their_ess / their_seconds
@@ -154,10 +179,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    known = list(dict.fromkeys([*MAXIMA, *POSTERIORS]))
+    known = list(dict.fromkeys([*MAXIMA, *LAPLACE, *POSTERIORS]))
     parser.add_argument("models", nargs="*", help=f"of {', '.join(known)}; by default, all")
     add_field_option(parser)
-    parser.add_argument("--tools", type=Path, default=ROOT / "build/peers", help="keeps CmdStan")
+    parser.add_argument("--tools", type=Path, default=ROOT / "build/peers", help="keeps the peers")
     parser.add_argument("--seconds", type=float, default=60, help="Stan's, on each model")
     parser.add_argument("--tolerance", type=float, default=1e-8, help="Stan's; by default Plait's")
     parser.add_argument("--metric", choices=["dense_e", "diag_e"], default="dense_e", help="Stan's")
@@ -171,8 +196,9 @@ def main() -> None:
         for name in arguments.models or known
     }
     if arguments.only != "posterior":
-        rows = [maximum_row(name, jobs[name]) for name in MAXIMA if name in jobs]
-        columns = ["Starts that reach the maximum", "statsmodels, s", "Its maximum", "Ratio"]
+        tools = arguments.tools.resolve()
+        rows = [maximum_row(name, jobs[name], tools) for name in MAXIMA + LAPLACE if name in jobs]
+        columns = ["Starts that reach the maximum", "Peer, s", "Its maximum", "Ratio"]
         print_table(["Model", "Plait, s", *columns], rows)
     if arguments.only != "maximum":
         rows = []
