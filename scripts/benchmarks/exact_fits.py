@@ -1,13 +1,15 @@
-"""Fits the field's models with an exact likelihood, from many seeds, against their answers.
+"""Fits the field's models from many seeds, against their answers.
 
 Usage: scripts/bench exact-fits [--field FOLDER] [--seeds 10] [--first-seed 1]
-                                [--only maximum|posterior] [MODEL]...
+                                [--only maximum|posterior] [--as-written] [--particles | MODEL...]
 
-Each model runs on one thread, as written in FOLDER and as rewritten in the tests' fixtures. The
+By default it takes the models with an exact likelihood, and with --particles the others.
+Each runs on one thread, as written in FOLDER and as rewritten in the tests' fixtures. The
 data come from PLAIT_REFERENCE_DATA. Each run is a line on standard error, and a table follows.
 
 A maximum is right if `mle` comes within 0.001 of it, and within 5% of each stated standard error.
-Where no maximum is stated, the best of all the runs stands in for it.
+Where no maximum is stated, the best of all the runs stands in for it. With particles it
+is right if it reaches the stated height, less 0.2 for their error, within the CPU time allowed.
 
 A posterior has no option but `until_ess` 400. It is right if it has that ESS and an R-hat under
 1.01 within the CPU time allowed, and agrees with the stated one within 4.5 standard errors. Where
@@ -24,10 +26,10 @@ from pathlib import Path
 
 from commands import print_table
 from field import Fit, Job, add_field_option, fit, rewritten_job, written_job
-from field_answers import ANSWERS, Answer
+from field_answers import ANSWERS, EXACT, WITH_PARTICLES, Answer
 
 WANTED_ESS = 400
-ANSWER_DRAWS = 10_000
+PARTICLES_ERROR = 0.2
 MOST_ERRORS = 4.5
 
 
@@ -46,20 +48,21 @@ def worst_standard_error(answer: Answer, run: Fit) -> float:
 
 def disagreements(answer: Answer, run: Fit) -> Iterator[str]:
     variables = run.summary["variables"]
-    for name, (mean, sd) in answer.moments.items():
+    unstated = {name: (mean, variables[name]["sd"]) for name, mean in answer.means.items()}
+    for name, (mean, sd) in (answer.moments | unstated).items():
         own = variables[name]
         if abs(own["mean"] - mean) > MOST_ERRORS * math.hypot(
-            own["mcse_mean"], sd / ANSWER_DRAWS**0.5
+            own["mcse_mean"], sd / answer.draws**0.5
         ):
             yield f"the mean of {name}"
         size = min(own["ess_bulk"], own["ess_tail"])
-        if abs(own["sd"] / sd - 1) > MOST_ERRORS * math.sqrt((1 / size + 1 / ANSWER_DRAWS) / 2):
+        if abs(own["sd"] / sd - 1) > MOST_ERRORS * math.sqrt((1 / size + 1 / answer.draws) / 2):
             yield f"the sd of {name}"
     for name, quantiles in answer.quantiles.items():
         for chance, quantile in zip((0.05, 0.5, 0.95), quantiles, strict=True):
             size = variables[name]["ess_bulk" if chance == 0.5 else "ess_tail"]
             below = statistics.fmean(value < quantile for value in run.column(name))
-            variance = chance * (1 - chance) * (1 / size + 1 / ANSWER_DRAWS)
+            variance = chance * (1 - chance) * (1 / size + 1 / answer.draws)
             if abs(below - chance) > MOST_ERRORS * math.sqrt(variance):
                 yield f"the {chance:.0%} quantile of {name}"
     for name, value in answer.values.items():
@@ -101,6 +104,9 @@ def maxima(name: str, jobs: dict[str, Job], seeds: range) -> Iterator[list[objec
     target = best if answer.maximum is None else answer.maximum
     for form, each in found.items():
         right = sum(abs(height - target) <= 0.001 and error <= 0.05 for height, error, _ in each)
+        if answer.at_least is not None:
+            lowest = answer.at_least - PARTICLES_ERROR
+            right = sum(h >= lowest and spent <= answer.seconds_allowed for h, _, spent in each)
         worst_error = max((error for _, error, _ in each), default=math.nan)
         yield [
             name,
@@ -149,7 +155,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("models", nargs="*", help=f"of {', '.join(ANSWERS)}; by default, all")
+    parser.add_argument("models", nargs="*", help=f"of {', '.join(ANSWERS)}")
+    parser.add_argument("--particles", action="store_true", help="the models that need them")
+    parser.add_argument("--as-written", action="store_true", help="leave out the rewritten texts")
     add_field_option(parser)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=1)
@@ -161,10 +169,13 @@ def main() -> None:
     for part in [arguments.only] if arguments.only else PARTS:
         measure, columns = PARTS[part]
         rows: list[list[object]] = []
-        for name in arguments.models or ANSWERS:
+        for name in arguments.models or (WITH_PARTICLES if arguments.particles else EXACT):
+            if part not in ANSWERS[name].parts:
+                continue
             with tempfile.TemporaryDirectory() as scratch:
                 jobs = {"as written": written_job(arguments.field, name)}
-                if rewritten := rewritten_job(arguments.field, name, Path(scratch)):
+                rewritten = rewritten_job(arguments.field, name, Path(scratch))
+                if rewritten and not arguments.as_written:
                     jobs["rewritten"] = rewritten
                 rows += measure(name, jobs, seeds)
         print_table(["Model", "Text", "Right", *columns], rows)

@@ -1,4 +1,4 @@
-"""The field's models with an exact likelihood: their jobs, and a run of one on one thread."""
+"""The field's models: their jobs, and a run of one on one thread."""
 
 import argparse
 import csv

@@ -1,4 +1,4 @@
-"""What others have found for the field's models with an exact likelihood."""
+"""What others have found for the field's models."""
 
 from dataclasses import dataclass, field
 
@@ -9,19 +9,29 @@ class Answer:
     # Those of the maximum, or the values from which the data were simulated.
     values: dict[str, float] = field(default_factory=dict)
     standard_errors: dict[str, float] = field(default_factory=dict)
-    # The posterior's mean and sd, or its 5%, 50% and 95% quantiles, from 10,000 draws.
+    # The posterior's mean and sd, or its 5%, 50% and 95% quantiles.
     moments: dict[str, tuple[float, float]] = field(default_factory=dict)
+    means: dict[str, float] = field(default_factory=dict)
     quantiles: dict[str, tuple[float, float, float]] = field(default_factory=dict)
     # The likelihood is the same if two regimes swap these vectors' entries. The first one rises.
     regimes: tuple[str, ...] = ()
     seconds_allowed: float = 60
+    # Of the stated moments: about how many independent draws they are worth.
+    draws: int = 10_000
+    # For a likelihood that needs particles: what `mle` must reach, within their error.
+    at_least: float | None = None
+    parts: tuple[str, ...] = ("maximum", "posterior")
 
 
 def entries(**vectors: list[float]) -> dict[str, float]:
     return {f"{name}[{k + 1}]": x for name, vector in vectors.items() for k, x in enumerate(vector)}
 
 
-ANSWERS = {
+AGES = {"q": 0.045, "seed": 100, "cut": 0.35, "ve": 0.8, "size_c": 20, "size_h": 30} | entries(
+    rho=[0.15, 0.3, 0.45], ihr=[0.003, 0.015, 0.1], hfr=[0.02, 0.06, 0.25]
+)
+
+EXACT = {
     # KFAS 1.6.
     "gas": Answer(44.6538, {"sd_slope": 0.002811, "sd_season": 0.05752, "sd_obs": 0.04269}),
     # statsmodels 0.15, for this and gnp. The standard error is from its Hessian, as for gnp. Its
@@ -67,9 +77,42 @@ ANSWERS = {
         }
     ),
     # The data are from the stochastic form of this model.
-    "ages-ode": Answer(
-        values={"q": 0.045, "seed": 100, "cut": 0.35, "ve": 0.8, "size_c": 20, "size_h": 30}
-        | entries(rho=[0.15, 0.3, 0.45], ihr=[0.003, 0.015, 0.1], hfr=[0.02, 0.06, 0.25]),
-        seconds_allowed=180,
-    ),
+    "ages-ode": Answer(values=AGES, seconds_allowed=180),
 }
+
+WITH_PARTICLES = {
+    # KFAS 1.6.
+    "vans": Answer(values={"sd_level": 0.0244}, at_least=-530.78),
+    # TMB 1.9, for this and stocks. Here its first state is flat, so its maximum is another.
+    "thetalog": Answer(values={"r0": 0.074, "theta": 2.144, "K": 833, "Q": 0.00866, "R": 0.0412}, parts=("posterior",)),
+    # Importance sampling in NumPy, which states no sd.
+    "albacore": Answer(means={"r": 0.302, "K": 273}, draws=2_000, parts=("posterior",)),
+    # The values from which the data were simulated, and the likelihood there, for this and ages.
+    "track": Answer(values={"beta": 0.3, "sigma": 1, "tau": 0.5, "nu": 3}, at_least=-1114.3),
+    "stocks": Answer(
+        values=entries(
+            phi=[0.9755, 0.9225, 0.9555, 0.9616],
+            sigma=[0.1194, 0.2255, 0.1237, 0.1279],
+            mu=[-0.170, -0.409, 0.103, -0.594],
+        ),
+        seconds_allowed=180,
+        parts=("posterior",),
+    ),
+    # Stan 2.39.
+    "italy": Answer(
+        moments={"walk": (0.0797, 0.0225), "od": (0.162, 0.0198), "seed": (5.24, 0.090), "R_start": (2.22, 0.133)},
+        draws=1_000,
+        parts=("posterior",),
+    ),
+    "ages": Answer(values=AGES, seconds_allowed=180, at_least=-1923.42),
+    # He, Ionides and King (2010).
+    "london": Answer(
+        values={"reproduction": 56.8, "amplitude": 0.554, "alpha": 0.976, "cohort": 0.557, "sigma": 28.9, "gamma": 30.4, "sigmaSE": 0.0878, "rho": 0.488, "psi": 0.116},
+        seconds_allowed=900,
+        parts=("posterior",),
+    ),
+    # The record is -3744.17.
+    "dhaka": Answer(seconds_allowed=600, at_least=-3750, parts=("maximum",)),
+}
+
+ANSWERS = EXACT | WITH_PARTICLES

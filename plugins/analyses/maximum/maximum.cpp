@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "../common/summary.hpp"
+#include "correction.hpp"
 #include "plait/abi/draft/maximiser.hpp"
 #include "plait/abi/sampler.hpp"
 #include "plait/toolkit/filtering/chunks.hpp"
@@ -162,6 +163,7 @@ class Maximum final : public BuiltIn {
     Messages messages;
     warn_of_doubts(search, maximum, messages);
     const bool has_shape = find_standard_errors(fitted.job(), maximum, messages);
+    report_correction(fitted, maximum, messages);
     warn_of_flat_ground(prior, search, messages);
     if (!has_shape) warn_of_edges(prior, maximum, messages);
     put_results(search, fitted);

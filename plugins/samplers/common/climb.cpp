@@ -36,6 +36,7 @@ class LineSearch {
       if (trial.height > high.height &&
           trial.height >= origin.height + enough_rise * length * origin.slope) {
         std::swap(best, tried);
+        objective_.advance_anchor();
         if (std::abs(trial.slope) <= enough_flattening * origin.slope) break;
         if ((trial.slope < 0) == (beyond.length > length)) beyond = high;
         high = trial;
@@ -169,6 +170,12 @@ Eigen::MatrixXd hessian_at(Objective& objective, const Eigen::VectorXd& position
   const Eigen::VectorXd sds = hessian.diagonal().cwiseAbs().cwiseSqrt().cwiseInverse();
   if ((steps.array() <= most_of_sd * sds.array()).all()) return hessian;
   return objective.hessian(position, stretch * steps.cwiseMin(share_of_sd * sds));
+}
+
+Eigen::MatrixXd wide_hessian_at(Objective& objective, const Eigen::VectorXd& position) {
+  const Eigen::VectorXd scales = objective.scales(position);
+  const Eigen::VectorXd curvatures = objective.hessian(position, scales / 10).diagonal();
+  return objective.hessian(position, scales.cwiseMin(curvatures.cwiseAbs().cwiseSqrt().cwiseInverse()) / 2);
 }
 
 Eigen::MatrixXd definite_inverse(const Eigen::MatrixXd& hessian, const Eigen::VectorXd& scales,

@@ -6,7 +6,8 @@
 namespace plait {
 
 /// BFGS (Nocedal and Wright, 2006, section 6.1) up an objective, a step at a time. It backs away
-/// from positions that are impossible or that cannot be computed.
+/// from positions that are impossible or that cannot be computed. It moves an approximation's anchor
+/// along with it.
 class Climb {
  public:
   struct Foothold {
@@ -33,6 +34,8 @@ class Climb {
   bool finished() const { return stalls_ >= stalls_to_finish; }
 
   const Foothold& foothold() const { return here_; }
+  /// The inverse of minus the Hessian, as far as it has learnt that.
+  const Eigen::MatrixXd& covariance() const { return inverse_hessian_; }
 
   void checkpoint(Archive& archive);
 
@@ -56,6 +59,9 @@ class Climb {
 /// bends. It costs two to four gradients for each coordinate. `stretch` multiplies the steps.
 Eigen::MatrixXd hessian_at(Objective& objective, const Eigen::VectorXd& position,
                            double stretch = 1);
+
+/// `Objective::hessian` across about half an sd, so that a spike or a ripple hardly shows in it.
+Eigen::MatrixXd wide_hessian_at(Objective& objective, const Eigen::VectorXd& position);
 
 /// The inverse of minus a Hessian, made positive definite: in units of `scales`, each eigenvalue is
 /// replaced by its size, and by `least_curvature` if that is more.

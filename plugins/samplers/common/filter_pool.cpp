@@ -6,6 +6,7 @@
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/draft/early_rejection.hpp"
 #include "plait/toolkit/filtering/chunks.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 
 namespace plait {
 
@@ -45,14 +46,14 @@ std::size_t FilterPool::run_all(std::size_t count, Random& random, const Task& t
   const auto work = [&](std::size_t index, std::size_t /*one*/) {
     if (is_hopeless()) return;
     Copy copy = borrow();
-    if (copy.filter->particles() != original_.particles())
-      copy.filter->suggest_particles(original_.particles());
+    follow_filter(*copy.filter, original_);
     auto* const approximation = find<ApproximateLikelihood>(*copy.filter);
-    if (approximation != nullptr && copy.anchor != anchor_)
+    if (approximation != nullptr && !anchor_.empty() && copy.anchor != anchor_)
       approximation->anchor(copy.anchor = anchor_);
     Evaluator evaluator(*context_.problem().prior, *copy.filter, branches[index]);
     Random own = {key, index};
     task(index, evaluator, own);
+    if (!evaluator.is_anchored()) copy.anchor.clear();
     if (index < patience && has_failed(branches[index])) ++first_failed;
     const std::scoped_lock lock(mutex_);
     idle_.push_back(std::move(copy));
@@ -64,6 +65,14 @@ std::size_t FilterPool::run_all(std::size_t count, Random& random, const Task& t
   }
   for (const Failures& branch : branches) failures_.merge(branch);
   return static_cast<std::size_t>(std::ranges::count_if(branches, has_failed));
+}
+
+bool FilterPool::choose_at(View<const double> parameters, FilterUse use) {
+  anchor(parameters);
+  if (find<FilterChoice>(original_) == nullptr) return false;
+  if (auto* const approximation = find<ApproximateLikelihood>(original_))
+    approximation->anchor(parameters);
+  return choose_filter(original_, parameters, use);
 }
 
 double FilterPool::quieten(const ParticleRule& rule, double tolerance, Random& random,

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "plait/abi/filter.hpp"
+#include "plait/abi/filter_choice.hpp"
 #include "plait/plugin.hpp"
 #include "plait/toolkit/mcmc/failures.hpp"
 #include "plait/toolkit/mcmc/particle_rule.hpp"
@@ -36,6 +37,10 @@ class Evaluator {
     return result;
   }
 
+  /// Says that the task moves the anchor of `filter()`, which the pool must then put back.
+  void unanchor() { is_anchored_ = false; }
+  bool is_anchored() const { return is_anchored_; }
+
   const Prior& prior() const { return prior_; }
   Filter& filter() { return filter_; }
 
@@ -44,6 +49,7 @@ class Evaluator {
   Filter& filter_;
   Failures& failures_;
   bool approximate_ = false;
+  bool is_anchored_ = true;
 };
 
 /// Copies of the sampler's filter, one for each thread at work. Which copy a task gets changes no
@@ -54,7 +60,7 @@ class FilterPool {
   /// Gives an estimate at a point, which may be any of a sample that is numbered without end.
   using Estimate = std::function<double(std::size_t point, Evaluator& evaluator, Random& random)>;
 
-  /// The copies follow `original` in their number of particles.
+  /// The copies follow `original` in their choice and their number of particles.
   FilterPool(Context& context, Filter& original) : context_(context), original_(original) {}
 
   /// Runs the tasks on the host's threads, each with a stream of its own. Returns how many of them
@@ -74,10 +80,13 @@ class FilterPool {
   double quieten(const ParticleRule& rule, double tolerance, Random& random,
                  const Estimate& estimate);
 
-  /// See `ApproximateLikelihood::anchor`.
+  /// See `ApproximateLikelihood::anchor`. Until it is called, a copy keeps the anchor that it has.
   void anchor(View<const double> parameters) {
     anchor_.assign(parameters.begin(), parameters.end());
   }
+
+  /// Anchors there, and has the original choose. See `FilterChoice::choose`.
+  bool choose_at(View<const double> parameters, FilterUse use);
 
  private:
   struct Copy {

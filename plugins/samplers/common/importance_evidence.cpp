@@ -80,8 +80,8 @@ EvidenceEstimator::Estimate importance_evidence(Context& context, Filter& filter
   const DefensiveMixture proposal(prior, visits);
   FilterPool pool(context, filter);
   for (std::size_t k = 0; k < visits.size(); ++k) pool.failures().visit(visits[k].position);
-  pool.anchor(draws.slice(0, prior.terms().size()));
   filter.suggest_particles(fewest_particles);
+  pool.choose_at(draws.slice(0, prior.terms().size()), FilterUse::estimates);
   const ParticleRule rule = {.target = 0.5, .most = Options(context)["max_particles"].count()};
   pool.quieten(rule, /*tolerance=*/1.5, random,
                [&](std::size_t index, Evaluator& evaluator, Random& own) {

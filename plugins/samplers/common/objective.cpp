@@ -5,23 +5,39 @@
 
 namespace plait {
 
-Objective::Objective(const Problem& problem, Filter& filter, Kind kind)
+Objective::Objective(const Problem& problem, Filter& filter, Kind kind, Source source)
     : prior_(*problem.prior),
       filter_(filter),
-      gradient_filter_(find<LikelihoodGradient>(filter)),
       kind_(kind),
       coordinates_(problem),
       point_(prior_),
       by_parameters_(prior_.terms().size()) {
   if (find<PriorGradient>(prior_) == nullptr)
     throw InputError("this sampler needs the prior's gradient, which this prior does not give.");
+  if (source == Source::approximation || likelihood_kind(filter) == LikelihoodKind::approximate)
+    approximation_ = find<ApproximateLikelihood>(filter);
+  if (is_approximate()) {
+    approximate_gradient_ = find<ApproximateGradient>(filter);
+  } else {
+    gradient_filter_ = find<LikelihoodGradient>(filter);
+  }
   form_groups(problem);
+}
+
+void Objective::anchor(const Eigen::VectorXd& position) {
+  std::ranges::copy(position, point_.position.begin());
+  if (is_approximate() && point_.constrain(prior_))
+    failures_.succeeds(point_.position, [&] { approximation_->anchor(point_.parameters); });
+}
+
+void Objective::advance_anchor() {
+  if (approximate_gradient_ != nullptr) approximate_gradient_->advance_anchor();
 }
 
 void Objective::form_groups(const Problem& problem) {
   std::vector<bool> owned(prior_.dimension());
   const PanelLayout* const panel = panel_of(problem);
-  if (panel != nullptr && find<LikelihoodFactors>(filter_) != nullptr) {
+  if (panel != nullptr && !is_approximate() && find<LikelihoodFactors>(filter_) != nullptr) {
     for (const PanelUnit& unit : panel->units) {
       const auto& own = own_coordinates_.emplace_back(coordinates_of(prior_, unit.own_terms));
       groups_.resize(std::max(groups_.size(), own.size()));
@@ -47,7 +63,11 @@ double Objective::value(const Eigen::VectorXd& position, Eigen::VectorXd& gradie
   if (!evaluate(point_, has_exact_gradient())) return -infinity;
   find<PriorGradient>(prior_)->pull_back(point_.position, point_.parameters, by_parameters_,
                                          kind_ == Kind::posterior ? 1 : 0, gradient);
-  if (!has_exact_gradient()) add_differences(gradient);
+  if (!has_exact_gradient()) {
+    add_differences(gradient);
+  } else if (correction_ != nullptr) {
+    correction_->add_gradient(position, gradient);
+  }
   if (gradient.allFinite()) return height();
   failures_.succeeds(point_.position,
                      [] { throw std::runtime_error("the gradient was not finite."); });
@@ -60,13 +80,26 @@ double Objective::height() const {
 
 bool Objective::evaluate(Point& point, bool with_gradient) {
   if (!point.constrain(prior_)) return false;
+  point.log_likelihood =
+      failures_.attempt(point.position, [&] { return log_likelihood(point, with_gradient); });
+  if (correction_ != nullptr)
+    point.log_likelihood += correction_->value(VectorXd::Map(point.position.data(), dimension()));
+  return point.log_likelihood > -infinity;
+}
+
+double Objective::log_likelihood(const Point& point, bool with_gradient) {
+  if (correction_ != nullptr && correction_->stands_alone()) {
+    std::ranges::fill(by_parameters_, 0);
+    return 0;
+  }
+  // Only this form is worked out to full precision.
+  if (approximate_gradient_ != nullptr)
+    return approximate_gradient_->approximate_with_gradient(point.parameters, by_parameters_);
+  if (is_approximate()) return approximation_->approximate(point.parameters);
   Random random = {0};
   const Pass pass = {.parameters = point.parameters};
-  point.log_likelihood = failures_.attempt(point.position, [&] {
-    return with_gradient ? gradient_filter_->run_with_gradient(pass, random, by_parameters_)
-                         : filter_.run(pass, random);
-  });
-  return point.log_likelihood > -infinity;
+  return with_gradient ? gradient_filter_->run_with_gradient(pass, random, by_parameters_)
+                       : filter_.run(pass, random);
 }
 
 std::vector<double> Objective::factors_at(const Point& point) const {

@@ -4,6 +4,9 @@
 #include <vector>
 
 #include "coordinates.hpp"
+#include "correction.hpp"
+#include "plait/abi/approximate_gradient.hpp"
+#include "plait/abi/approximation.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/toolkit/mcmc/failures.hpp"
 #include "plait/toolkit/metropolis.hpp"
@@ -18,9 +21,11 @@ class Objective {
  public:
   /// The posterior is the density of the position, so it has the Jacobian.
   enum class Kind { likelihood, posterior };
+  /// What gives the likelihood: the filter's pass, or its `ApproximateLikelihood`.
+  enum class Source { pass, approximation };
 
   /// `filter` was made for `problem`, and outlives this.
-  Objective(const Problem& problem, Filter& filter, Kind kind);
+  Objective(const Problem& problem, Filter& filter, Kind kind, Source source = Source::pass);
 
   Eigen::Index dimension() const { return static_cast<Eigen::Index>(point_.position.size()); }
   const Coordinates& coordinates() const { return coordinates_; }
@@ -31,7 +36,18 @@ class Objective {
 
   /// Otherwise a gradient comes from central differences, at two passes for each coordinate that
   /// is shared or is one unit's.
-  bool has_exact_gradient() const { return gradient_filter_ != nullptr; }
+  bool has_exact_gradient() const { return gradient_filter_ != nullptr || approximate_gradient_ != nullptr; }
+
+  /// Then it is smooth where the model rounds, and is only as precise as an iteration leaves it.
+  bool is_approximate() const { return approximation_ != nullptr; }
+
+  /// Adds this to the log-likelihood from now on. It may be null, and must outlive its use.
+  void correct_by(const Correction* correction) { correction_ = correction; }
+
+  /// Has an approximation start from its fit at this position, and forget where it has been.
+  void anchor(const Eigen::VectorXd& position);
+  /// Has it start from its last fit, which is cheaper. Only `anchor` undoes that.
+  void advance_anchor();
 
   double value(const Eigen::VectorXd& position);
   /// The gradient is finite if the result is, and means nothing otherwise.
@@ -60,6 +76,7 @@ class Objective {
   void form_groups(const Problem& problem);
   /// Fills in the point, and `by_parameters_` if that is wanted.
   bool evaluate(Point& point, bool with_gradient);
+  double log_likelihood(const Point& point, bool with_gradient);
   double height() const;
   void add_differences(Eigen::VectorXd& gradient);
   /// The log-likelihood of each unit and then of all, with the group moved by a multiple of
@@ -70,7 +87,10 @@ class Objective {
 
   const Prior& prior_;
   Filter& filter_;
-  LikelihoodGradient* gradient_filter_;
+  LikelihoodGradient* gradient_filter_ = nullptr;
+  ApproximateLikelihood* approximation_ = nullptr;
+  ApproximateGradient* approximate_gradient_ = nullptr;
+  const Correction* correction_ = nullptr;
   Kind kind_;
   Coordinates coordinates_;
   Point point_;

@@ -5,15 +5,7 @@ namespace {
 
 class If2 final : public MaximumSampler {
  public:
-  explicit If2(Context& context) : MaximumSampler(context, route_of(context)) {}
-
- private:
-  /// A job that sets the swarm's size or its perturbations has asked for iterated filtering.
-  static Route route_of(const Options& options) {
-    return options["particles"].is("auto") && options["perturbation"].is("auto")
-               ? Route::best
-               : Route::iterated_filtering;
-  }
+  explicit If2(Context& context) : MaximumSampler(context, Route::exact_or_iterated) {}
 };
 
 }  // namespace

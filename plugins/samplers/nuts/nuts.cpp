@@ -7,6 +7,7 @@
 #include "plait/abi/draft/shared_search.hpp"
 #include "plait/abi/hamiltonian.hpp"
 #include "plait/plugin.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
@@ -23,7 +24,7 @@ constexpr std::size_t largest_searched = 1000;
 std::unique_ptr<Filter> make_exact_filter(Context& context) {
   auto filter = create<Filter>(context, "filter");
   const Options option = Options(context)["filter"];
-  const std::string name = option["plugin"].text();
+  const std::string name = filter_name(*filter, option);
   if (likelihood_kind(*filter) != LikelihoodKind::exact) {
     option.fail("nuts needs an exact likelihood, but filter \"" + name +
                 R"(" only estimates it. Use sampler "pmmh". A likelihood is exact if the states )"

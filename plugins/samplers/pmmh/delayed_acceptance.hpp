@@ -46,12 +46,15 @@ class DelayedAcceptance final : public Implements<Proposal> {
 
   /// Tests only this share of the candidates. The rest can reach where the approximation errs low.
   void screen_only(double share) { share_ = share; }
+  bool screens() const { return share_ > 0; }
 
   /// The chain is at `point`, which no test led to.
   void start_at(const Point& point) { current_ = last_ = log_target(point); }
 
   /// The chain has moved to the last candidate.
-  void accept() { current_ = last_; }
+  void accept() {
+    if (screens()) current_ = last_;
+  }
 
   /// Those of the approximation. The sampler ends their steps.
   Failures& failures() { return failures_; }

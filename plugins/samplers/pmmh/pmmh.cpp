@@ -1,7 +1,7 @@
 // Particle marginal Metropolis-Hastings over any filter with a free form (Finke, Doucet and
 // Johansen, 2016, algorithm 1): a `PmmhStep` on the parameters, and a path from each accepted pass.
 // The folder warmup/ has the search that comes first, and the proposal that it fits. The folder
-// panel/ has the form for panels.
+// hamiltonian/ has the moves that follow an approximation's gradient, and panel/ has the form for panels.
 #include <optional>
 
 #include "../common/importance_evidence.hpp"
@@ -9,6 +9,7 @@
 #include "panel/panel_pmmh.hpp"
 #include "plait/abi/draft/shared_search.hpp"
 #include "plait/abi/panel_layout.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/mcmc/pmmh_chain.hpp"
 #include "plait/toolkit/path_method.hpp"
@@ -46,18 +47,20 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
                 .restart = [this] { anchor_approximation(); }}),
         relabeller_(context.problem()),
         climb_(prior_) {
-    note_filter(delayed_ != nullptr);
+    put_off_choice(*filter_);
+    note_filter();
     note_no_particles(context, *filter_, {"particles"});
   }
 
   double search(std::size_t warmup, Random& random) override {
-    if (!Options(context_)["search"].flag() || !warmup::Search::suits(prior_, warmup)) return 1;
+    if (!Options(context_)["search"].flag() || !warmup::Search::suits(prior_, *filter_, warmup)) return 1;
     if (!search_) search_.emplace(context_, *filter_);
     return search_->next_round(warmup, random);
   }
 
   void start(Random& random) override {
     chain_.start_at(find_start(context_, prior_, *filter_, random), random);
+    choose(FilterUse::search, random);
     climb_.begin_at(chain_.current());
   }
 
@@ -68,20 +71,23 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
     const Point first = search_->start_of(chain, random);
     if (search_->settled()) {
       if (search_->tuned()) chain_.adopt_tuning(search_->variance());
-      if (wants_fitted_proposal(context_)) proposal_->adopt(search_->survey());
+      if (wants_fitted_proposal(context_)) adopt_proposal(*search_);
     }
     // An untuned proposal may go where the filter's arithmetic fails, so all of those are screened.
     if (delayed_ != nullptr && search_->settled()) delayed_->screen_only(warmup::screened_share);
-    if (!search_->approximation_holds()) distrust_approximation();
-    if (approximation_ != nullptr) approximation_->anchor(anchor_ = search_->best().parameters);
+    if (!proposal_->is_hamiltonian() && !search_->approximation_holds()) distrust_approximation();
+    note_filter();
+    if (delayed_ != nullptr && proposal_->is_hamiltonian()) delayed_->screen_only(0);
+    if (approximation_ != nullptr) approximation_->anchor(anchor_ = search_->anchor());
     search_.reset();
     chain_.start_at(first, random);
   }
 
-  /// A search that has fitted the proposal stands for the first half of warm-up.
   void step(const Step& step, Random& random) override {
-    const std::size_t shared = proposal_->fitted() ? step.warmup / 2 : 0;
+    const std::size_t shared = shared_part(step.warmup);
     if (step.iteration < shared) return;
+    if (!proposal_->fitted() && step.adapting() && step.iteration == step.warmup / 2)
+      choose(FilterUse::chain, random);
     if (delayed_ == nullptr || !climb_.covers(step)) {
       chain_.step({step.iteration - shared, step.warmup - shared}, random);
     } else if (!climb_.step(step, chain_, *delayed_, *filter_, random)) {
@@ -118,7 +124,7 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
 
  private:
   std::unique_ptr<Proposal> make_proposal(Context& context) {
-    auto proposal = std::make_unique<warmup::FittedProposal>(create<Proposal>(context, "proposal"));
+    auto proposal = std::make_unique<warmup::FittedProposal>(context, *filter_);
     proposal_ = proposal.get();
     const Options option = Options(context)["delayed_acceptance"];
     if (option.is("auto") ? approximation_ == nullptr : !option.flag()) return proposal;
@@ -132,14 +138,34 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
     return delayed;
   }
 
+  void adopt_proposal(const warmup::Search& search) {
+    if (search.flow() == nullptr) return proposal_->adopt(search.survey());
+    proposal_->adopt(*search.flow());
+    context_.note("proposal", "Hamiltonian moves on the filter's approximation");
+  }
+
+  /// How much of warm-up the search stands for.
+  std::size_t shared_part(std::size_t warmup) const {
+    if (proposal_->is_hamiltonian()) return warmup - warmup * warmup::own_warmup_percent / 100;
+    return proposal_->fitted() ? warmup / 2 : 0;
+  }
+
   void distrust_approximation() {
     if (delayed_ == nullptr || !Options(context_)["delayed_acceptance"].is("auto")) return;
     delayed_->screen_only(0);
-    note_filter(false);
+    note_filter();
   }
 
-  void note_filter(bool delayed) {
-    const std::string name = Options(context_)["filter"]["plugin"].text();
+  /// For a chain that tunes itself.
+  void choose(FilterUse use, Random& random) {
+    if (!choose_filter(*filter_, chain_.current().parameters, use)) return;
+    note_filter();
+    chain_.start_at(Point(chain_.current()), random);
+  }
+
+  void note_filter() {
+    const bool delayed = delayed_ != nullptr && delayed_->screens();
+    const std::string name = filter_name(*filter_, Options(context_)["filter"]);
     context_.note("filter", (delayed ? name + ", with delayed acceptance" : name).c_str());
   }
 

@@ -8,10 +8,13 @@ namespace {
 
 class ExactSearch final : public Search {
  public:
-  ExactSearch(const Problem& problem, Objective& objective)
-      : declared_rough_(declared_rough(problem)), objective_(objective), climb_(objective) {}
+  ExactSearch(const Problem& problem, Objective& objective, double least_gain)
+      : declared_rough_(declared_rough(problem, objective)), objective_(objective), climb_(objective, least_gain), worth_review_(std::max(1e-5, 100 * least_gain)) {}
 
-  void start(const Place& first, Random& /*random*/) override { climb_.start(position_of(first)); }
+  void start(const Place& first, Random& /*random*/) override {
+    objective_.anchor(position_of(first));
+    climb_.start(position_of(first));
+  }
 
   /// More parameters need more steps, so a row then takes more.
   void improve(Place& place, std::size_t /*iteration*/, Random& random) override {
@@ -19,8 +22,10 @@ class ExactSearch final : public Search {
     if (height() == -infinity && place.log_likelihood > -infinity)
       climb_.move_to(position_of(place));
     if (height() == -infinity) return;
+    // A checkpoint has no anchor.
+    if (!finished()) objective_.anchor(climb_.foothold().position);
     climb_.run(std::clamp<std::size_t>(place.position.size(), 4, 32));
-    if (climb_.finished() && !place.position.empty() && height() > reviewed_ + worth_review) {
+    if (climb_.finished() && is_worth_review()) {
       reviewed_ = height();
       review(random);
     }
@@ -28,13 +33,17 @@ class ExactSearch final : public Search {
     place.log_likelihood = height();
   }
 
+  bool finished() const override { return climb_.finished() && !is_worth_review(); }
+
   void checkpoint(Archive& archive) override {
     climb_.checkpoint(archive);
     exchange(archive, "reviewed", reviewed_);
   }
 
  private:
-  static constexpr double worth_review = 1e-5;
+  bool is_worth_review() const {
+    return objective_.dimension() > 0 && height() > reviewed_ + worth_review_;
+  }
 
   static Eigen::VectorXd position_of(const Place& place) {
     return Eigen::VectorXd::Map(place.position.data(), std::ssize(place.position));
@@ -49,13 +58,13 @@ class ExactSearch final : public Search {
     Climb::Foothold best = climb_.foothold();
     const Eigen::VectorXd scales = objective_.scales(best.position);
     for (Eigen::Index k = 0; k < scales.size(); ++k) cross_level_ground(k, scales[k], best);
-    if (best.height == height()) {
+    if (best.height == height() && !objective_.is_approximate()) {
       if (std::vector<Eigen::Index> held = coordinates_for_trial(scales); !held.empty()) {
         const Treads treads(objective_, best.position, std::move(held));
         best = treads.search(treads.best_from(best.position), random);
       }
     }
-    if (best.height > height() + worth_review) {
+    if (best.height > height() + worth_review_) {
       climb_.start(best.position);
     } else {
       climb_.assume(definite_inverse(hessian_at(objective_, climb_.foothold().position), scales,
@@ -103,7 +112,7 @@ class ExactSearch final : public Search {
         position[coordinate] += sign * stride;
         const double there = objective_.value(position);
         if (there < best.height - plain_fall) break;
-        if (there > best.height + worth_review) best = {position, there, {}};
+        if (there > best.height + worth_review_) best = {position, there, {}};
       }
     }
   }
@@ -111,13 +120,14 @@ class ExactSearch final : public Search {
   std::vector<bool> declared_rough_;
   Objective& objective_;
   Climb climb_;
+  double worth_review_;
   double reviewed_ = -infinity;  ///< The height at the last review.
 };
 
 }  // namespace
 
-std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective) {
-  return std::make_unique<ExactSearch>(problem, objective);
+std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective, double least_gain) {
+  return std::make_unique<ExactSearch>(problem, objective, least_gain);
 }
 
 }  // namespace plait

@@ -4,8 +4,10 @@
 
 #include "plait/abi/diffuse_start.hpp"
 #include "plait/abi/places.hpp"
+#include "plait/abi/search_progress.hpp"
 #include "plait/checkpoint.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/moderate_start.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/path_method.hpp"
@@ -33,25 +35,42 @@ MaximumSampler::MaximumSampler(Context& context, Route route)
       units_.filter(unit).suggest_particles(2);
     objective_.emplace(problem, whole, Objective::Kind::likelihood);
   }
-  climbs_ = objective_ && route == Route::best;
+  // A job that sets the swarm's size or its perturbations has asked for iterated filtering.
+  const Options options = context;
+  if ((route != Route::best || !objective_) && !(options["particles"].is("auto") && options["perturbation"].is("auto")))
+    route = Route::iterated_filtering;
+  const bool is_diffuse = find<DiffuseStart>(*problem.model) != nullptr;
+  climbs_ = objective_ && route != Route::iterated_filtering;
   if (climbs_) {
-    search_ = make_exact_search(problem, *objective_);
+    search_ = make_exact_search(problem, *objective_, objective_->is_approximate() ? 1e-6 : 1e-9);
   } else if (coordinates_.dimension() == 0) {
     search_.reset();
-  } else if (find<DiffuseStart>(*problem.model) != nullptr) {
+  } else if (route == Route::best && Calibration::suits(problem, units_.filter(0))) {
+    climbs_ = true;
+    put_off_choice(units_.filter(0));
+    calibration_.emplace(context, units_.filter(0));
+    search_ = make_corrected_search(context, *calibration_, is_diffuse ? nullptr : std::move(search_));
+  } else if (is_diffuse) {
     Options(context).fail(
         "iterated filtering cannot draw from a flat start. Give those states a wide normal law. "
         "A flat one works with filter kalman, if particles and perturbation are left at auto.");
   }
 }
 
-void MaximumSampler::start(Random& random) {
+const char* MaximumSampler::method() const {
+  if (calibration_) return "BFGS on an approximation, corrected by particles";
+  if (climbs_ && objective_)
+    return objective_->is_approximate() ? "BFGS on the approximate likelihood" : "BFGS on the exact likelihood";
   const bool in_blocks = units_.size() == 1 && find<BlockedPass>(units_.filter(0)) != nullptr;
-  context_.note("method", climbs_     ? "BFGS on the exact likelihood"
-                          : in_blocks ? "iterated block filtering"
-                                      : "iterated filtering");
-  if (climbs_) note_no_particles(context_, units_.filter(0), {"particles"});
+  return in_blocks ? "iterated block filtering" : "iterated filtering";
+}
+
+void MaximumSampler::start(Random& random) {
+  report_progress(context_, "trying draws from the prior");
+  context_.note("method", method());
+  if (climbs_ && objective_) note_no_particles(context_, units_.filter(0), {"particles"});
   panel_of(context_.problem()) ? choose_panel_start(random) : choose_start(random);
+  if (!calibration_) context_.note("filter", filter_name(units_.filter(0), Options(context_)["filter"]).c_str());
   if (allowed_ && search_) search_->start(place_, random);
   report_failures();
 }
@@ -81,6 +100,7 @@ void MaximumSampler::checkpoint(Archive& archive) {
 /// The product of the units' means is unbiased too, and far less noisy than the mean of products.
 Maximiser::Likelihood MaximumSampler::evaluate(View<const double> parameters, double wanted_error,
                                                Random& random) const {
+  if (calibration_) choose_near(units_.filter(0), parameters);
   std::vector<Likelihood> parts(units_.size());
   const std::uint64_t key = random();
   units_.each([&](std::size_t unit) {
@@ -101,13 +121,36 @@ Maximiser::Likelihood MaximumSampler::evaluate(std::size_t unit, View<const doub
                                random);
 }
 
+Eigen::VectorXd MaximumSampler::position_of(View<const double> parameters) const {
+  const std::vector<double> position = coordinates_.unconstrain(parameters);
+  return Eigen::VectorXd::Map(position.data(), std::ssize(position));
+}
+
 const PeakShape::Shape* MaximumSampler::shape_at(View<const double> parameters) {
-  if (!objective_) return nullptr;
-  Climb::Foothold at = {
-      Eigen::VectorXd::Map(coordinates_.unconstrain(parameters).data(), objective_->dimension())};
-  at.height = objective_->value(at.position, at.gradient);
+  // An estimate from particles is a little off the peak that other particles give.
+  constexpr double noisy_shortfall = 0.5;
+  Climb::Foothold at = {position_of(parameters)};
+  if (calibration_ ? !calibration_->survey(at.position) : !objective_) return nullptr;
+  Objective& objective = calibration_ ? calibration_->corrected() : *objective_;
+  objective.anchor(at.position);
+  at.height = objective.value(at.position, at.gradient);
   if (at.height == -infinity) return nullptr;
-  return &peak_.emplace(context_.problem(), *objective_, std::move(at)).shape();
+  shape_ = peak_.emplace(context_.problem(), objective, std::move(at)).shape();
+  if (calibration_ && shape_.shortfall < noisy_shortfall) shape_.shortfall = 0;
+  return &shape_;
+}
+
+const CorrectedMaximum::Uncorrected* MaximumSampler::uncorrected_near(View<const double> parameters) {
+  constexpr std::size_t most_steps = 200;
+  if (!calibration_) return nullptr;
+  Objective& approximation = calibration_->uncorrected();
+  approximation.anchor(position_of(parameters));
+  Climb climb(approximation, 1e-4);
+  climb.start(position_of(parameters));
+  climb.run(most_steps);
+  if (climb.foothold().height == -infinity) return nullptr;
+  uncorrected_parameters_ = coordinates_.constrain(climb.foothold().position);
+  return &(uncorrected_ = {uncorrected_parameters_, climb.foothold().height});
 }
 
 /// The likeliest of a few draws from the prior. Iterated filtering can leave a place where a filter

@@ -27,7 +27,7 @@ Peak::Peak(const Problem& problem, Objective& objective, Climb::Foothold at)
       held_(scales_.size()),
       limits_(terms_.size(), not_a_number) {
   find_limits();
-  const std::vector<bool> declared = declared_rough(problem);
+  const std::vector<bool> declared = declared_rough(problem, objective);
   const Eigen::MatrixXd hessian = hessian_at(objective_, at_.position);
   const Eigen::VectorXd wider = hessian_at(objective_, at_.position, 2).diagonal();
   std::vector<Eigen::Index> smooth;

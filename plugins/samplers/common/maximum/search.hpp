@@ -9,6 +9,8 @@
 
 namespace plait {
 
+class Calibration;
+
 /// A way up the likelihood from one start, on the scale of `Coordinates`.
 class Search {
  public:
@@ -26,12 +28,19 @@ class Search {
   virtual void start(const Place& first, Random& random) = 0;
   /// Replaces `place`, which is that of the last call or of the start.
   virtual void improve(Place& place, std::size_t iteration, Random& random) = 0;
+  /// Whether `improve` will change nothing more.
+  virtual bool finished() const { return false; }
   virtual void checkpoint(Archive& archive) = 0;
 };
 
-/// What these two are given outlives them.
+/// What these are given outlives them.
 std::unique_ptr<Search> make_iterated_filtering(Context& context, const Units& units,
                                                 const Coordinates& coordinates, Failures& failures);
-std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective);
+/// For `least_gain`, see `Climb`.
+std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective, double least_gain);
+/// Up the filter's approximation, which is then corrected by its particles. If either fails it goes
+/// on with `fallback`, which may be null.
+std::unique_ptr<Search> make_corrected_search(Context& context, Calibration& calibration,
+                                              std::unique_ptr<Search> fallback);
 
 }  // namespace plait

@@ -10,9 +10,10 @@ constexpr double least_step_up = 1e-5;
 
 }  // namespace
 
-std::vector<bool> declared_rough(const Problem& problem) {
+std::vector<bool> declared_rough(const Problem& problem, const Objective& objective) {
   const View<const PriorTerm> terms = problem.prior->terms();
   std::vector<bool> declared(problem.prior->dimension());
+  if (objective.is_approximate()) return declared;
   const auto declare = [&](const Model& model, View<const std::size_t> terms_of_places) {
     const auto* const rough = find<RoughParameters>(model);
     for (const std::size_t place : rough == nullptr ? View<const std::size_t>() : rough->places) {

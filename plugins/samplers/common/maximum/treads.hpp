@@ -6,8 +6,9 @@
 
 namespace plait {
 
-/// For each coordinate, whether the model has it among its `RoughParameters`.
-std::vector<bool> declared_rough(const Problem& problem);
+/// For each coordinate, whether the model has it among its `RoughParameters`. An approximation
+/// has none.
+std::vector<bool> declared_rough(const Problem& problem, const Objective& objective);
 
 /// The profile of an objective over some coordinates, near a position.
 class Treads {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "hamiltonian/metric.hpp"
+#include "../../common/metric.hpp"
 #include "plait/abi/random.hpp"
 
 namespace plait::nuts {

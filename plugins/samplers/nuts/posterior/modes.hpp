@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hamiltonian/metric.hpp"
+#include "../../common/metric.hpp"
 #include "plait/abi/random.hpp"
 
 namespace plait::nuts {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hamiltonian/site.hpp"
+#include "../../common/site.hpp"
 #include "plait/abi/draft/prior_structure.hpp"
 #include "plait/abi/prior.hpp"
 

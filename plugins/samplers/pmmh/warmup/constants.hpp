@@ -8,7 +8,9 @@ namespace plait::warmup {
 
 // Whether there is a search.
 inline constexpr std::size_t shortest_warmup = 200;
-inline constexpr std::size_t most_parameters = 30;
+inline constexpr std::size_t most_parameters = 30;  ///< That a mixture is fitted to.
+inline constexpr std::size_t fewest_to_rehearse = 8;
+inline constexpr std::size_t most_to_rehearse = 200;
 inline constexpr double unbounded_height = 100;  ///< For each number. No real data are so likely.
 
 // The start.
@@ -16,6 +18,22 @@ inline constexpr std::size_t scout_count = 8;
 inline constexpr std::size_t draws_a_batch = 96;
 inline constexpr std::size_t most_batches = 8;
 inline constexpr std::size_t first_particles = 64;
+
+// The ascent of the approximation.
+inline constexpr double least_ascent = 0.003;  ///< A step that gains less is a stall.
+inline constexpr std::size_t most_ascending_steps = 100;
+inline constexpr std::size_t confirmations = 3;  ///< The scouts that are to reach the best peak,
+inline constexpr double same_height = 1;         ///< to within this.
+
+// The rehearsal of Hamiltonian moves.
+inline constexpr std::size_t fewest_rehearsals = 4;
+inline constexpr std::size_t most_rehearsals = 10;
+inline constexpr std::size_t sounded_rounds = 3;  ///< Those that a correction is fitted to.
+inline constexpr double aimed_acceptance = 0.8;   ///< By the approximation alone.
+inline constexpr double angle_gain = 0.3;
+inline constexpr double steady_shift = 0.05;  ///< Squared, in deviations, for each coordinate.
+inline constexpr double glide_worth = 0.5;    ///< In independent draws.
+inline constexpr std::size_t own_warmup_percent = 2;  ///< What a rehearsal leaves to each chain.
 
 // The climb.
 inline constexpr std::size_t sweeps_a_round = 6;
@@ -43,6 +61,7 @@ inline constexpr double negligible_depth = 6;
 inline constexpr double negligible_deviations = 2;
 
 // The number of particles.
+inline constexpr std::size_t choosing_round = 1;  ///< In which a `FilterChoice` is made for the chains.
 inline constexpr std::size_t repeats = 4;   ///< The passes of one scout's measurement.
 inline constexpr double noise_memory = 6;   ///< The rounds over which those are averaged.
 inline constexpr double row_overhead = 32;  ///< See `ParticleRule::overhead`.

@@ -1,6 +1,11 @@
 #include "warmup/search.hpp"
 
-#include "plait/abi/approximation.hpp"
+#include <utility>
+
+#include "../../common/saved_fields.hpp"
+#include "hamiltonian/ascent.hpp"
+#include "plait/abi/prior_gradient.hpp"
+#include "plait/abi/search_progress.hpp"
 #include "plait/toolkit/mcmc/moderate_start.hpp"
 #include "plait/toolkit/start.hpp"
 #include "warmup/modes.hpp"
@@ -25,6 +30,15 @@ std::vector<double> spreads_of(const std::vector<Point>& points) {
   return spreads;
 }
 
+bool can_ascend(const Prior& prior, const Filter& filter) {
+  return find<ApproximateLikelihood>(filter) != nullptr && find<PriorGradient>(prior) != nullptr;
+}
+
+bool wants_rehearsal(const Prior& prior, const Filter& filter) {
+  return can_ascend(prior, filter) && find<ApproximateGradient>(filter) != nullptr &&
+         prior.dimension() >= fewest_to_rehearse;
+}
+
 }  // namespace
 
 Search::Search(Context& context, Filter& filter)
@@ -35,30 +49,47 @@ Search::Search(Context& context, Filter& filter)
       relabeller_(context.problem()),
       rule_(ParticleRule::read(context)),
       scouts_(scout_count, Scout(prior_)),
-      starts_(scout_count, Point(prior_)),
+      heights_(scout_count, -infinity),
+      rehearsal_(context.problem(), pool_),
       visits_(prior_.dimension()) {
   if (!Options(context)["target_variance"].is_number()) rule_.overhead = row_overhead;
 }
 
-bool Search::suits(const Prior& prior, std::size_t warmup) {
-  return warmup >= shortest_warmup && prior.dimension() > 0 && prior.dimension() <= most_parameters;
+bool Search::suits(const Prior& prior, const Filter& filter, std::size_t warmup) {
+  return warmup >= shortest_warmup && prior.dimension() > 0 && prior.dimension() <= (wants_rehearsal(prior, filter) ? most_to_rehearse : most_parameters);
 }
 
 double Search::next_round(std::size_t warmup, Random& random) {
   Random own = {random(), static_cast<std::uint64_t>(stage_), round_};
+  report_progress(context_, activity(), progress());
   ++round_;
   if (stage_ == Stage::drawing) {
     draw(own);
   } else if (stage_ == Stage::exploring) {
     explore(survey_length(prior_.dimension(), warmup), own);
-  } else if (stage_ < Stage::exploring) {
+  } else if (stage_ == Stage::ascending) {
+    ascend(own);
+  } else if (stage_ == Stage::climbing) {
     climb(own);
+  } else if (stage_ == Stage::rehearsing) {
+    rehearse(warmup, own);
   }
   pool_.failures().report(context_);
   check_bounded();
-  if (stage_ >= Stage::ended) return 1;
+  return progress();
+}
+
+const char* Search::activity() const {
+  if (stage_ == Stage::drawing) return "trying draws from the prior";
+  if (stage_ == Stage::ascending) return "climbing the approximation";
+  return stage_ == Stage::climbing ? "climbing to the mode" : "exploring the posterior";
+}
+
+double Search::progress() const {
+  if (stage_ == Stage::ended || ran_away()) return 1;
   const double share = 1 - std::pow(0.8, round_);
-  return stage_ == Stage::exploring ? 0.35 + 0.6 * share : 0.05 + 0.3 * share;
+  if (stage_ >= Stage::exploring) return 0.35 + 0.6 * share;
+  return stage_ == Stage::drawing ? 0 : 0.05 + 0.3 * share;
 }
 
 /// Where the likelihood has no bound, a chain that does not look so hard may well stay at a mode
@@ -67,8 +98,7 @@ void Search::check_bounded() {
   const Data& data = *context_.problem().data;
   const std::size_t numbers = data.rows.size() * data.columns.size();
   const Point& top = best();
-  if (stage_ == Stage::approximating ||
-      top.log_likelihood <= unbounded_height * static_cast<double>(numbers + 1))
+  if (top.log_likelihood <= unbounded_height * static_cast<double>(numbers + 1))
     return;
   context_.note("search",
                 "given up, since it found the likelihood unbounded at extreme parameters");
@@ -101,8 +131,7 @@ void Search::try_own_start(Random random) {
 void Search::draw(Random& random) {
   if (filter_.particles() > 0)
     filter_.suggest_particles(std::min({filter_.particles(), first_particles, rule_.most}));
-  const bool approximates = find<ApproximateLikelihood>(filter_) != nullptr;
-  std::vector<Point> draws(draws_a_batch, Point(prior_));
+  std::vector<Point> draws(draws_a_batch / (wants_rehearsal(prior_, filter_) ? 4 : 1), Point(prior_));
   std::vector<Point> possible;
   if (has_own_start(prior_)) try_own_start(random);
   for (std::size_t batch = 0; batch < most_batches && possible.size() < scout_count; ++batch) {
@@ -122,55 +151,92 @@ void Search::draw(Random& random) {
   if (possible.empty()) possible.push_back(find_start(context_, prior_, filter_, random));
   std::ranges::stable_sort(possible, std::greater<>(), &Point::log_target);
   const std::vector<double> spreads = spreads_of(draws);
-  for (std::size_t k = 0; k < scout_count; ++k) {
-    starts_[k] = possible[k % possible.size()];
-    scouts_[k].start_at(starts_[k], spreads);
+  for (std::size_t k = 0; k < scout_count; ++k)
+    scouts_[k].start_at(possible[k % possible.size()], spreads);
+  if (can_ascend(prior_, filter_)) return enter(Stage::ascending);
+  pool_.choose_at(best().parameters, FilterUse::search);
+  enter(Stage::climbing);
+}
+
+/// With many parameters an ascent is costly, so the scouts go a few at a time until enough agree.
+void Search::ascend(Random& random) {
+  const bool rehearses = wants_rehearsal(prior_, filter_);
+  const std::size_t batch = rehearses ? confirmations : scout_count;
+  const std::size_t first = std::min((round_ - 1) * batch, scout_count);
+  const std::size_t end = std::min(first + batch, scout_count);
+  std::vector<Scout> peaks(end - first, Scout(prior_));
+  pool_.run(peaks.size(), random, [&](std::size_t index, Evaluator& evaluator, Random&) {
+    peaks[index] = warmup::ascend(context_.problem(), scouts_[first + index], evaluator);
+  });
+  const Scout& highest = *std::ranges::max_element(peaks, {}, &Scout::level);
+  pool_.choose_at((highest.level > -infinity ? highest : leader()).point.parameters, FilterUse::search);
+  // The approximation may have led a scout astray. By the filter's estimates, each keeps the better
+  // of its end and its start.
+  pool_.run(peaks.size(), random, [&](std::size_t index, Evaluator& evaluator, Random& own) {
+    Scout peak = peaks[index];
+    if (peak.level == -infinity) return;
+    Scout& scout = scouts_[first + index];
+    const double height = std::exchange(peak.level, evaluator.evaluate(peak.point, own));
+    if (peak.level < scout.level) return;
+    scout = peak;
+    heights_[first + index] = height;
+  });
+  const double top = heights_[static_cast<std::size_t>(&leader() - scouts_.data())];
+  const auto agrees = [&](double height) { return std::abs(height - top) < same_height; };
+  if (end < scout_count && std::cmp_less(std::ranges::count_if(heights_, agrees), confirmations))
+    return;
+  if (!rehearses || top == -infinity) return enter(Stage::climbing);
+  relabel();
+  rehearsal_.begin_at(best(), random);
+  enter(Stage::rehearsing);
+}
+
+void Search::rehearse(std::size_t warmup, Random& random) {
+  const std::size_t moves =
+      std::clamp<std::size_t>(warmup * std::max<std::size_t>(prior_.dimension(), 16) / 2000, 6, 32);
+  rescue(random);
+  relabel();
+  measure(rehearsal_.anchor(), random);
+  rehearsal_.run_round(scouts_, moves, variance(), random);
+  for (const Scout& scout : scouts_) visits_.append(scout.stretch, scout.level);
+  levels_.push_back(leader().level);
+  const bool steady = round_ >= fewest_rehearsals && rehearsal_.is_steady() && measurements_ > 1;
+  if (!steady && round_ < most_rehearsals) return;
+  rescue(random);
+  const bool can_explore = prior_.dimension() <= most_parameters;
+  // Only a mixture moves between modes.
+  if (can_explore && (!rehearsal_.holds(variance()) || find_modes(random).size() > 1)) {
+    levels_.clear();
+    return enter(Stage::exploring);
   }
-  enter(approximates ? Stage::approximating : Stage::climbing);
+  settled_ = rehearsed_ = true;
+  enter(Stage::ended);
 }
 
 /// A scout stops after rounds in which it gained little, for the way that it has to go.
 void Search::climb(Random& random) {
-  const bool approximating = stage_ == Stage::approximating;
   const auto climbs = [](const Scout& scout) { return scout.idle_rounds < most_idle_rounds; };
   relabel();
+  pool_.anchor(best().parameters);
   pool_.run(scout_count, random, [&](std::size_t index, Evaluator& evaluator, Random& own) {
-    Scout& scout = scouts_[index];
-    evaluator.approximate(approximating);
-    if (approximating && round_ == 1) scout.level = evaluator.evaluate(scout.point, own);
-    if (climbs(scout)) scout.climb(evaluator, own);
+    if (climbs(scouts_[index])) scouts_[index].climb(evaluator, own);
   });
   const double top = leader().level;
   for (Scout& scout : scouts_) {
     if (!climbs(scout)) continue;
-    if (!approximating) visits_.append(scout.stretch, scout.level);
+    visits_.append(scout.stretch, scout.level);
     const bool gained = scout.gain > std::max(least_gain, least_catch_up * (top - scout.level));
     scout.idle_rounds = gained ? 0 : scout.idle_rounds + 1;
   }
   if (round_ < most_climbing_rounds && std::ranges::any_of(scouts_, climbs)) return;
-  if (approximating) return leave_approximation(random);
   enter(Stage::exploring);
-}
-
-/// The approximation may have led a scout astray. By the filter's estimates, each keeps the better
-/// of its end and its start, and climbs on from there.
-void Search::leave_approximation(Random& random) {
-  pool_.run(scout_count, random, [&](std::size_t index, Evaluator& evaluator, Random& own) {
-    Scout& scout = scouts_[index];
-    const bool misled = evaluator.evaluate(scout.point, own) < starts_[index].log_target();
-    if (misled) scout.start_at(starts_[index], std::vector<double>(prior_.dimension(), 1));
-    scout.level = scout.point.log_target();
-    scout.idle_rounds = misled ? 0 : 1;
-  });
-  enter(Stage::climbing);
 }
 
 void Search::explore(std::size_t length, Random& random) {
   constexpr std::size_t lag = planned_rounds / 2;
   rescue(random);
   relabel();
-  pool_.anchor(best().parameters);
-  measure(random);
+  measure(anchor(), random);
   refit();
   const std::size_t steps = length / (scout_count * planned_rounds) + 1;
   const double ceiling = acceptance_ceiling(variance());
@@ -200,8 +266,10 @@ void Search::rescue(Random& random) {
   }
 }
 
-void Search::measure(Random& random) {
+void Search::measure(View<const double> anchor, Random& random) {
   constexpr auto count = static_cast<double>(scout_count);
+  pool_.anchor(anchor);
+  if (round_ == choosing_round && pool_.choose_at(anchor, FilterUse::chain)) measurements_ = 0;
   const bool approximates = find<ApproximateLikelihood>(filter_) != nullptr;
   std::array<double, scout_count> variances = {};
   std::array<double, scout_count> errors = {};
@@ -235,6 +303,8 @@ void Search::choose_particles(double measured) {
   const bool arrived =
       round_ > 1 && (round_ == 2 || levels_.back() < levels_[round_ - 3] + arrival_gain + measured);
   ParticleRule rule = rule_;
+  // A trajectory costs several approximations, whatever the number of particles.
+  if (stage_ == Stage::rehearsing) rule.overhead *= 3 / rehearsal_.flow().angle + 1;
   if (!arrived) rule.most = filter_.particles();
   const double change = rule.apply(filter_, variance());
   if (!arrived || change < 0.5 || change > 2) measurements_ = 0;
@@ -267,13 +337,18 @@ std::vector<double> Search::step_variances() const {
   return variances;
 }
 
-void Search::conclude(Random& random) {
-  rescue(random);
+std::vector<Point> Search::find_modes(Random& random) {
   refit();
   std::vector<Point> modes;
   pool_.run(1, random, [&](std::size_t, Evaluator& evaluator, Random& own) {
     modes = separate_modes(mixture_, evaluator, own);
   });
+  return modes;
+}
+
+void Search::conclude(Random& random) {
+  rescue(random);
+  const std::vector<Point> modes = find_modes(random);
   for (const Point& mode : modes)
     modes_.insert(modes_.end(), mode.position.begin(), mode.position.end());
   if (modes.size() > 1) context_.warn(describe_modes(modes, prior_, step_variances()).c_str());
@@ -291,6 +366,7 @@ Survey Search::survey() const {
 }
 
 Point Search::start_of(std::size_t chain, Random& random) {
+  if (rehearsed_) return scouts_[chain % scout_count].point;
   const std::size_t dimension = prior_.dimension();
   const Chart& chart = mixture_.chart();
   const double* const position = &modes_[chain * dimension % modes_.size()];
@@ -321,11 +397,10 @@ void Search::checkpoint(Archive& archive) {
   exchange(archive, "stage", stage);
   stage_ = static_cast<Stage>(stage);
   exchange(archive, "round", round_);
-  for (std::size_t k = 0; k < scout_count; ++k) {
-    Archive& part = archive.part(std::to_string(k).c_str());
-    scouts_[k].checkpoint(part);
-    starts_[k].checkpoint(part.part("start"));
-  }
+  for (std::size_t k = 0; k < scout_count; ++k) scouts_[k].checkpoint(numbered_part(archive, k));
+  exchange(archive, "heights", View<double>(heights_));
+  rehearsal_.checkpoint(archive.part("rehearsal"));
+  exchange(archive, "rehearsed", rehearsed_);
   checkpoint_particles(archive, filter_);
   exchange(archive, "unit_variance", unit_variance_);
   exchange(archive, "measurements", measurements_);

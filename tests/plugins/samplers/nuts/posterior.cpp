@@ -75,13 +75,13 @@ testing::Evidence calibration(int fits, const std::function<Output(Rig&, int)>& 
 Output fit_without_jacobian(Rig& rig, int index) {
   const auto filter = rig.make<Filter>("kalman");
   nuts::Target target(rig.problem(), *filter);
-  const auto density = [&](nuts::Site& site) {
+  const auto density = [&](Site& site) {
     target.evaluate(site);
     if (site.possible()) site.log_density = target.posterior().point().log_target();
   };
-  const nuts::Metric metric(target.dimension(), false);
+  const Metric metric(target.dimension(), false);
   nuts::Trajectory trajectory(density, metric, target.dimension(), 3);
-  nuts::Site site(target.dimension());
+  Site site(target.dimension());
   density(site);
   Random random = random_for(std::to_string(index));
   const Prior& prior = *rig.problem().prior;
@@ -134,17 +134,17 @@ TEST_CASE("nuts: the rescaled density has the gradient of its differences") {
     const auto filter = rig.make<Filter>("kalman");
     nuts::Target target(rig.problem(), *filter);
     REQUIRE(target.rescaling().leaves().size() == 3);
-    std::vector<nuts::Site> sites(6, nuts::Site(target.dimension()));
-    for (nuts::Site& site : sites) {
+    std::vector<Site> sites(6, Site(target.dimension()));
+    for (Site& site : sites) {
       for (double& coordinate : site.coordinates) coordinate = 0.5 * random.normal();
     }
-    nuts::Site site = sites[0];
-    const nuts::VectorXd position = target.position_of(site);
+    Site site = sites[0];
+    const VectorXd position = target.position_of(site);
     target.rescale(sites, site);
     CHECK(target.position_of(site).isApprox(position, 1e-10));
     for (Eigen::Index k = 0; k < target.dimension(); ++k) {
       const auto height_at = [&](double shift) {
-        nuts::Site shifted = site;
+        Site shifted = site;
         shifted.coordinates[k] += shift;
         target.evaluate(shifted);
         return shifted.log_density;

@@ -8,9 +8,6 @@
 namespace plait::test {
 namespace {
 
-using nuts::MatrixXd;
-using nuts::Site;
-using nuts::VectorXd;
 
 /// The log of a unit exponential; and given that, a normal about it, cut off two sds above.
 void skewed_density(Site& site) {
@@ -71,7 +68,7 @@ void two_peaks(Site& site) {
 }
 
 nuts::Mode guessed_mode(double place, double sd, Random& random) {
-  nuts::Mode mode = {Site(1), nuts::Metric(1, true)};
+  nuts::Mode mode = {Site(1), Metric(1, true)};
   mode.peak.coordinates[0] = place;
   two_peaks(mode.peak);
   mode.shape.adopt_scales(VectorXd::Constant(1, sd));
@@ -83,7 +80,7 @@ nuts::Mode guessed_mode(double place, double sd, Random& random) {
 
 TEST_CASE("nuts: a move leaves a skewed law with a wall invariant") {
   for (const bool dense : {false, true}) {
-    nuts::Metric metric(2, dense);
+    Metric metric(2, dense);
     metric.adopt_scales(VectorXd{{0.8, 0.6}});
     if (dense) metric.adopt(MatrixXd{{1.5, 1.2}, {1.2, 1.4}});
     for (const auto& [depth, step_size] : {std::pair(10, 0.7), {10, 0.25}, {2, 0.4}}) {
@@ -96,7 +93,7 @@ TEST_CASE("nuts: a move leaves a skewed law with a wall invariant") {
 }
 
 TEST_CASE("nuts: the test of invariance rejects moves that are not reversible") {
-  const nuts::Metric metric(2, false);
+  const Metric metric(2, false);
   nuts::Trajectory trajectory(skewed_density, metric, 2, 10);
   // A step size that suits the place.
   CHECK_REJECTED(skewed_invariance([&](Site& site, Random& random) {
@@ -125,7 +122,7 @@ TEST_CASE("nuts: warm-up learns a normal law of any scale, and then takes few st
   const auto mean_steps = [&](bool dense) {
     constexpr std::size_t warmup = 200;
     constexpr std::size_t draws = 200;
-    nuts::Metric metric(dimension, dense);
+    Metric metric(dimension, dense);
     nuts::Trajectory trajectory(density, metric, dimension, 10);
     nuts::Tuner tuner(trajectory, dimension, 0.8,
                       [&](std::vector<Site>& sites) { metric.learn(sites); });
@@ -159,7 +156,7 @@ TEST_CASE("nuts: jumps give each mode its mass, even with poor guesses of their 
                 guessed_mode(10.5, 1.2, random)},
                two_peaks);
   CHECK(modes.major().size() == 2);
-  const nuts::Metric metric(1, true);
+  const Metric metric(1, true);
   nuts::Trajectory trajectory(two_peaks, metric, 1, 10);
   const auto share_below = [&](bool jumps) {
     testing::Tally below;

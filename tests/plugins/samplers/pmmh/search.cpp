@@ -4,11 +4,10 @@
 
 #include <algorithm>
 
-#include "plait/abi/draft/shared_search.hpp"
-#include "plait/abi/sampler.hpp"
 #include "plait/toolkit/mcmc/memory_archive.hpp"
 #include "plugins/samplers/common/mixture_moves.hpp"
 #include "tests/plugins/samplers/pmmh/bare_chain.hpp"
+#include "tests/plugins/samplers/pmmh/broken_run.hpp"
 #include "tests/support/problems.hpp"
 
 namespace plait::test {
@@ -169,33 +168,12 @@ TEST_CASE("after a search pmmh still warns of too few particles") {
 }
 
 TEST_CASE("a search and the chain after it resume exactly from any point") {
-  constexpr std::size_t warmup = 200;
   Rig rig(unknown_volatility, short_series);
   for (const char* spec : {"pmmh", R"({"plugin": "pmmh", "filter": "bootstrap"})"}) {
     CAPTURE(spec);
-    const auto final_state = [&](bool broken) {
-      auto sampler = rig.make<Sampler>(spec);
-      const auto pause = [&] {
-        if (!broken) return;
-        const SavedState saved = MemoryArchive::save(*sampler);
-        sampler = rig.make<Sampler>(spec);
-        MemoryArchive::restore(saved, *sampler);
-      };
-      for (double done = 0; done < 1; pause()) {
-        Random same = random_for("search");
-        done = find<SharedSearch>(*sampler)->search(warmup, same);
-      }
-      Random random = random_for("chain");
-      find<SharedSearch>(*sampler)->start_chain(1, random);
-      for (Step step = {0, warmup}; step.iteration < warmup + 20; ++step.iteration) {
-        if (step.iteration % 7 == 0) pause();
-        sampler->step(step, random);
-      }
-      return MemoryArchive::save(*sampler);
-    };
-    const SavedState unbroken = final_state(false);
+    const SavedState unbroken = state_after_search(rig, spec, false);
     CHECK_FALSE(unbroken.at("proposal/survey/mixture/weights").empty());
-    CHECK((final_state(true) == unbroken));
+    CHECK((state_after_search(rig, spec, true) == unbroken));
   }
 }
 

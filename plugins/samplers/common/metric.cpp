@@ -1,9 +1,9 @@
-#include "hamiltonian/metric.hpp"
+#include "metric.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
-namespace plait::nuts {
+namespace plait {
 namespace {
 
 using Spectrum = Eigen::SelfAdjointEigenSolver<MatrixXd>;
@@ -100,4 +100,4 @@ void Metric::checkpoint(Archive& archive) {
   exchange(archive, "root", View<double>(root_.data(), static_cast<std::size_t>(root_.size())));
 }
 
-}  // namespace plait::nuts
+}  // namespace plait

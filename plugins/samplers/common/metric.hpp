@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "hamiltonian/site.hpp"
+#include "site.hpp"
 
-namespace plait::nuts {
+namespace plait {
 
 /// The inverse of the mass matrix, held as a root: the map from whitened coordinates, in which the
 /// target should be near a standard normal, to those of a site.
@@ -42,4 +42,4 @@ class Metric {
   MatrixXd root_;  ///< Lower triangular; or else one column, which is the diagonal.
 };
 
-}  // namespace plait::nuts
+}  // namespace plait

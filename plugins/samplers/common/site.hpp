@@ -5,7 +5,7 @@
 
 #include "plait/checkpoint.hpp"
 
-namespace plait::nuts {
+namespace plait {
 
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
@@ -33,4 +33,4 @@ struct Site {
 /// Fills in a site from its coordinates. Its log-density is finite, or else -infinity.
 using Density = std::function<void(Site&)>;
 
-}  // namespace plait::nuts
+}  // namespace plait
