@@ -59,6 +59,7 @@ nav:
       - methods/filters.md
       - methods/kalman.md
       - methods/derivatives.md
+      - methods/laplace.md
       - methods/mcmc.md
       - methods/warmup.md
       - methods/nuts.md

@@ -1,4 +1,4 @@
-// Laplace's approximation of the likelihood, over all the noises (Skaug and Fournier, 2006).
+// Laplace's approximation of the likelihood, over all the noises (Kristensen and others, 2016).
 #include "../common/approximation/approximation.hpp"
 #include "filtering_laws.hpp"
 #include "plait/abi/approximate_gradient.hpp"

@@ -4,9 +4,9 @@
 
 namespace plait::gaussian {
 
-/// Climbs to a mode of the noises by Newton's method. Each step runs the model's own moves, under
-/// the feedback of the backward sweep, so every path is one that the model can take (Jacobson and
-/// Mayne, 1970).
+/// Climbs to a mode of the noises by Newton's method. Each step runs the model's own moves under the
+/// feedback of the backward sweep, as differential dynamic programming does, so every path is one
+/// that the model can take.
 class Climber {
  public:
   struct Goal {
