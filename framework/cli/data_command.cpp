@@ -129,7 +129,7 @@ void print_survey(const Json& seen) {
   fmt::print("\n{}", aligned(table));
   if (seen["series"].size() > most_series)
     fmt::print("and {} more\n", seen["series"].size() - most_series);
-  fmt::print("\nHow it was read:\n");
+  if (!seen["guesses"].empty()) fmt::print("\nHow it was read:\n");
   for (const Json& guess : seen["guesses"]) fmt::print("  {}\n", text(guess));
   Json data = seen["data"];
   for (const char* key : {"file", "columns", "hash"}) data.erase(key);

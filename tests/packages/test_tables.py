@@ -2,6 +2,7 @@ import datetime
 
 import numpy
 import pandas
+import plait
 import polars
 import pytest
 from common import FRAME, brief_run
@@ -49,3 +50,57 @@ def test_dates_and_times_come_back_as_they_went():
     assert list(seen(FRAME.y.set_axis(months)).time) == list(months.start_time)
     years = pandas.Index(1950 + numpy.arange(5) / 52, name="when")
     assert list(seen(FRAME.y.set_axis(years)).time) == list(years)
+
+
+DAYS = pandas.to_datetime(["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-05"])
+
+
+def times(table, **options):
+    return list(plait.data(table, quiet=True, **options).time)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda days: days.strftime("%Y-%m-%d"),
+        lambda days: days.strftime("%d %b %Y"),
+        lambda days: pandas.Index(days.date),
+        lambda days: days.to_period("D"),
+        pandas.CategoricalIndex,
+    ],
+)
+def test_dates_in_an_index_or_a_column_are_the_time(make):
+    series = pandas.Series([1, 2, 3, 4], make(DAYS))
+    assert times(series) == list(DAYS)
+    assert times(pandas.concat({"a": series, "b": series}, names=["site"]), unit="site") == [*DAYS] * 2
+    frame = pandas.DataFrame({"id": [101, 102, 103, 104], "on": make(DAYS), "y": 1})
+    assert times(frame.set_index("id")) == list(DAYS)
+
+
+def test_an_index_of_numbers_gives_way_to_a_time_column():
+    frame = pandas.DataFrame({"id": [101, 102, 103, 104], "time": [0, 0.5, 1, 10], "y": 1})
+    assert list(brief_run(data=frame.set_index("id")).replicate(0).time) == [0, 0.5, 1, 10]
+    sites = pandas.DataFrame({"site": [7, 7, 8, 8], "y": 1}).set_index("site")
+    assert times(sites, unit="site") == [1, 2, 1, 2]
+    assert times(pandas.Series([1, 2, 3], [1990, 1991, 1994])) == [1990, 1991, 1994]
+    assert times(pandas.Series([1, 2, 3], [0, 4, 5])) == [1, 2, 3]
+
+
+def test_durations_are_days():
+    spans = pandas.to_timedelta([0, 24, 36, 240], "h")
+    for table in (
+        pandas.Series([1, 2, 3, 4], spans),
+        pandas.DataFrame({"time": spans, "y": 1}),
+        polars.DataFrame({"time": spans.to_numpy(), "y": 1}),
+        numpy.rec.fromarrays([spans.to_numpy(), [1] * 4], names="time,y"),
+    ):
+        assert times(table) == [0, 1, 1.5, 10]
+    assert times(pandas.Series([1, 2, 3, 4], spans), to=spans[2]) == [0, 1, 1.5]
+
+
+def test_data_shows_what_plait_sees(capsys):
+    with pytest.warns(plait.PlaitWarning, match="the data, line 3.*data.sort"):
+        rows = plait.data(FRAME[::-1])
+    assert_array_equal(rows.y, FRAME.y)
+    assert rows.attrs["series"][0]["missing"] == 1
+    assert "Time: date, from 2024-02-27 to 2024-03-02, every day" in capsys.readouterr().out

@@ -7,6 +7,7 @@ pandas, NumPy, matplotlib and xarray are imported when they are first needed.
 """
 
 from ._commands import Simulation, backtest, command, compare, open, profile, run, simulate
+from ._data import data
 from ._fit import Fit
 from ._host import Error, InputError, PlaitWarning
 from ._job import Model
@@ -25,6 +26,7 @@ __all__ = [
     "backtest",
     "command",
     "compare",
+    "data",
     "open",
     "profile",
     "run",

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ._host import InputError, StrPath, absolute
-from ._tables import LAYOUT, as_csv, is_path, time_index
+from ._tables import LAYOUT, as_csv, in_days, is_path, time_index
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ def plain(value: Any) -> Any:
         return str(absolute(value))
     if isinstance(value, datetime.date):
         return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return in_days(value)
     if type(value).__name__ == "datetime64":
         return value.astype("datetime64[us]").item()
     if hasattr(value, "tolist"):
@@ -115,7 +117,7 @@ class Job:
             self.changes.append(f"{key}.file={absolute(source)}")
         elif source is not None:
             self.tables[key] = as_csv(source)
-            time = time_index(source)
+            time = time_index(source, options.get("unit"))
             options = LAYOUT | ({"time": time} if time else {}) | options
         for name, value in options.items():
             self._change(f"{key}.{name}", value)

@@ -24,6 +24,9 @@ LABEL_COLUMNS = ("state", "observation", "kind", "name")
 # Those that may come before "time" in one of Plait's own tables.
 KEY_COLUMNS = ("unit", "scenario", "draw", "origin", "horizon")
 WHOLE_COLUMNS = (".chain", ".iteration", "time", "draw", "origin", "horizon", "cells", "series")
+TIME_NAMES = ("t", "time", "date", "day", "year", "datetime", "timestamp")
+# A year, a fraction, a date with a short year, or a duration.
+TIME_LIKE = re.compile(r"\d{4}|\d\.\d|\d[-/]\d+[-/]\d|[A-Za-z]{3}-\d\d|\d:\d\d|\d days")
 
 Columns = list[tuple[str, list[Any]]]
 
@@ -41,6 +44,10 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+def in_days(duration: datetime.timedelta) -> float:
+    return duration / datetime.timedelta(days=1)
+
+
 def cell(value: Any) -> str:
     if type(value).__name__ in ("NoneType", "NAType", "NaTType"):
         return "NA"
@@ -48,6 +55,8 @@ def cell(value: Any) -> str:
         return str(int(value))
     if isinstance(value, numbers.Real):
         return repr(float(value))
+    if isinstance(value, datetime.timedelta):
+        return repr(in_days(value))
     if hasattr(value, "start_time"):  # A period of pandas.
         value = value.start_time
     if isinstance(value, datetime.datetime):
@@ -57,7 +66,8 @@ def cell(value: Any) -> str:
 
 def values_of(array: Any) -> list[Any]:
     # NumPy gives times in nanoseconds as bare integers.
-    return list((array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist())
+    kind = array.dtype.kind
+    return list((array.astype(f"{kind}8[us]") if kind in "Mm" else array).tolist())
 
 
 def array_columns(table: Any) -> Columns:
@@ -78,18 +88,41 @@ def array_columns(table: Any) -> Columns:
     return [(f"V{k}", values_of(column)) for k, column in enumerate(columns, 1)]
 
 
-def time_index(table: Any) -> str | None:
-    """The name of a pandas index that holds the times: dates, or numbers that have a name."""
+def holds_times(values: Any) -> bool:
+    """Whether pandas has them as dates, periods or durations."""
+    import pandas
+
+    kinds = ("date", "datetime", "datetime64", "period", "timedelta", "timedelta64")
+    values = getattr(values.dtype, "categories", values)
+    return pandas.api.types.infer_dtype(values, skipna=True) in kinds
+
+
+def may_be_times(values: Any) -> bool:
+    """Whether they are worth showing to Plait, which decides."""
+    return len(values) > 0 and all(TIME_LIKE.search(str(value)) for value in values)
+
+
+def time_index(table: Any, unit: object = None) -> str | None:
+    """The name of a pandas index that holds the times.
+
+    It has dates or durations; or it has numbers and a name, and no column has a better claim.
+    """
     if "pandas" not in library_of(table) or not hasattr(table, "index"):
         return None
     index = table.index
     name = "time" if index.name is None else str(index.name)
-    if name in map(str, getattr(table, "columns", [])):
+    columns = list(table.items()) if table.ndim == 2 else []
+    if index.nlevels > 1 or name == unit or name in (str(title) for title, _ in columns):
         return None
-    if index.inferred_type in ("date", "datetime", "datetime64", "period"):
+    if holds_times(index):
         return name
-    dated = table.ndim == 2 and any(dtype.kind == "M" for dtype in table.dtypes)
-    return name if index.name is not None and index.dtype.kind in "iuf" and not dated else None
+    rival = any(
+        str(title).lower() in TIME_NAMES
+        or holds_times(column)
+        or (column.dtype.kind == "O" and may_be_times(column))
+        for title, column in columns
+    )
+    return name if index.name is not None and index.dtype.kind in "iuf" and not rival else None
 
 
 def pandas_columns(table: Any) -> Columns:
@@ -100,8 +133,12 @@ def pandas_columns(table: Any) -> Columns:
     ]
     if time := time_index(table):
         return [(time, frame.index.tolist()), *columns]
-    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return [(str(name), frame.index.get_level_values(name).tolist()) for name in levels] + columns
+    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    named = [each for each in levels if each.name is not None and each.name not in frame.columns]
+    # A first column with no name may be the time, and is never observed.
+    timed = [each for each in levels if each.name is None and may_be_times(each)]
+    first = [("", max(reversed(timed), key=holds_times).tolist())] if timed else []
+    return first + [(str(each.name), each.tolist()) for each in named] + columns
 
 
 def polars_columns(table: Any) -> Columns:

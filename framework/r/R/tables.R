@@ -25,8 +25,15 @@ as_cells <- function(values, name) {
   cells
 }
 
+# A first column with no name may be the time, and is never observed. Names of rows are given as
+# one if each has a year, a fraction, a date with a short year, or a time of day.
+timed_names <- function(names) {
+  like <- "[0-9]{4}|[0-9][.][0-9]|[0-9][-/][0-9]+[-/][0-9]|[A-Za-z]{3}-[0-9]{2}|[0-9]:[0-9]{2}"
+  if (length(names) > 0 && all(grepl(like, names))) stats::setNames(list(names), "")
+}
+
 as_columns <- function(table) {
-  if (is.data.frame(table)) return(as.list(table))
+  if (is.data.frame(table)) return(c(timed_names(rownames(table)), as.list(table)))
   if (!is.atomic(table) || length(dim(table)) > 2) {
     input_error("data: expected a file's name, a data frame, a matrix, a vector or a time series.")
   }
@@ -35,7 +42,8 @@ as_columns <- function(table) {
   columns <- lapply(seq_len(ncol(values)), function(k) values[, k])
   names(columns) <- if (is.null(colnames(table))) paste0("V", seq_along(columns)) else
     colnames(table)
-  c(if (is_series(table)) list(time = stats::time(table)), columns)
+  if (is_series(table)) return(c(list(time = stats::time(table)), columns))
+  c(timed_names(if (is.matrix(table)) rownames(table) else names(table)), columns)
 }
 
 as_csv <- function(table) {

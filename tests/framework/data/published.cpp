@@ -11,10 +11,6 @@ std::string dates_of(const std::string& table, const std::string& json = "{}") {
   return join(read_bytes(table, json).time_labels, " ");
 }
 
-std::string notes_of(const host::Series::Content& content) {
-  return join(content.notes) + join(content.warnings);
-}
-
 }  // namespace
 
 TEST_CASE("weeks, days of the year and digits that are dates") {

@@ -39,3 +39,23 @@ test_that("what is no table is refused", {
   expect_error(as_csv(array(0, c(2, 2, 2))), "data frame", class = "plait_input_error")
   expect_error(as_csv(data.frame(y = I(list(1, 2:3)))), "\"y\"", class = "plait_input_error")
 })
+
+test_that("a span of a time series has the rows that window() gives", {
+  needs_host()
+  rows <- plait_data(ldeaths, from = 1975, to = 1975.25, quiet = TRUE)
+  expect_identical(rows$V1, as.numeric(window(ldeaths, 1975, 1975.25)))
+  expect_identical(nrow(seen(list(file = ldeaths / 1000, from = 1975, to = 1975.25))), 4L)
+})
+
+test_that("names of rows are the time if they are dates or years", {
+  needs_host()
+  times <- function(table) plait_data(table, quiet = TRUE)$time
+  days <- as.Date("2024-01-01") + c(0, 1, 4)
+  expect_identical(times(data.frame(y = 1:3, row.names = format(days))), days)
+  expect_identical(times(c("1990" = 5, "1991" = 6, "1994" = 7)), c(1990, 1991, 1994))
+  expect_identical(times(data.frame(y = 1:5)[c(1, 2, 5), , drop = FALSE]), c(1, 2, 3))
+  expect_identical(times(data.frame(time = as.difftime(c(0, 1, 9), units = "days"), y = 1:3)),
+                   c(0, 1, 9))
+  expect_output(rows <- plait_data(frame), "Time: date, from 2024-02-27 to 2024-03-02, every day")
+  expect_identical(attr(rows, "seen")$series$missing, 1L)
+})

@@ -6,6 +6,7 @@
 #include "marked_values.hpp"
 #include "plait/toolkit/text/chosen_rows.hpp"
 #include "time_cells.hpp"
+#include "time_choice.hpp"
 #include "wording.hpp"
 
 namespace plait {
@@ -24,8 +25,9 @@ class AsideFinder {
     if (time_.empty()) time_ = roles.unused_time;
     for (std::size_t column = 0; column < std::min(table.header().size(), most_columns); ++column) {
       const std::vector<std::string_view> cells = sample_of(table, column);
-      if (std::ranges::count(time_, column) == 0 && !cells.empty() &&
-          std::ranges::count_if(cells, is_reading) > 0 &&
+      // A count of the lines goes on through those that are not data.
+      if (std::ranges::count(time_, column) == 0 && !(column == 0 && counts_up(table, 0)) &&
+          !cells.empty() && std::ranges::count_if(cells, is_reading) > 0 &&
           (is_reading(cells.back()) || mostly(table, column, is_reading)))
         numbers_.push_back(column);
     }
@@ -50,7 +52,8 @@ class AsideFinder {
       const std::string_view label = time_.empty() ? "" : table_.cell(row, time_[0]);
       if (has_no_values(row)) {
         count = row + 1;
-      } else if (time_.empty() || has_digit(label) || is_missing(label)) {
+      } else if (time_.empty() || has_digit(label) || is_missing(label) ||
+                 words_in(label).size() > 3) {
         break;
       } else if (dates || label.ends_with(':') ||
                  contains({"transform", "tcode", "code", "codes", "factors", "unit", "units",

@@ -65,7 +65,8 @@ bool holds_dates(const TextTable& table, std::size_t column) {
     return is_date(cell) || (pair && pair->year >= 1800 && pair->year < 2200 &&
                              (pair->number <= 53 || pair->spans_years()));
   });
-  return dates > 0 && 4 * dates >= std::ssize(cells);
+  // One date among numbers is that of the file's release.
+  return dates > (std::ranges::any_of(cells, is_number) ? 1 : 0) && 4 * dates >= std::ssize(cells);
 }
 
 ColumnOrder::ColumnOrder(const TextTable& table, const Roles& roles, std::vector<std::size_t> parts)

@@ -107,6 +107,7 @@ std::string part_in(const TextTable& table, std::size_t column) {
   const std::string part = date_part(table.header()[column]);
   const std::string_view cell = first_cell(table, column);
   if (cell.find(':') != std::string_view::npos) return "clock";
+  if (part.empty() && is_part_of_day(cell)) return "clock";
   const CalendarUnit unit = unit_named_by("2000-" + std::string(cell));
   return part.empty() && !is_number(cell) && unit != CalendarUnit::none ? name_of(unit) : part;
 }
@@ -148,7 +149,9 @@ void add_times_of_day(const TextTable& table, const std::vector<std::size_t>& co
     for (const std::size_t column : columns) fields.emplace_back(table.cell(row, column));
     if (form == "hour") fields.emplace_back("00");
     const std::optional<double> part =
-        parse_date("1970-01-01 " + join(fields, ":"), DateOrder::day_first);
+        form == "clock" && is_part_of_day(fields[0])
+            ? parse_number(fields[0])
+            : parse_date("1970-01-01 " + join(fields, ":"), DateOrder::day_first);
     if (!part)
       table.fail(row, columns[0], "does not give a time of day, such as 09:30. Correct it.");
     days[row] += *part;

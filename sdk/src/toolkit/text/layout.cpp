@@ -4,11 +4,13 @@
 #include <map>
 #include <set>
 
+#include "marked_values.hpp"
 #include "plait/abi/interface.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/records.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "time_cells.hpp"
 
 namespace plait {
 namespace {
@@ -28,6 +30,14 @@ struct Sampled : Record {
 
   std::size_t values;
 };
+
+/// One that spaces would cut into a number and a word, as they would "4.4 p" and "3 days".
+bool is_spaced_value(std::string_view cell) {
+  return cell.find(' ') != std::string_view::npos && !is_value(cell) &&
+         (is_reading(cell) || parse_duration(cell));
+}
+
+bool is_plain_word(std::string_view cell) { return is_word(cell) && !is_spaced_value(cell); }
 
 bool is_all_words(const Sampled& record) {
   return record.values == 0 && std::ranges::any_of(record.cells, is_word);
@@ -56,6 +66,19 @@ class Division {
            (separator_ != ' ' || (has_values_ && std::ranges::none_of(records_, is_one_bound)));
   }
   bool has_full_header() const { return header_ && records_[*header_].cells.size() > 1; }
+
+  /// Whether it cuts every row alike, and leaves no cell with two numbers in it.
+  bool is_regular() const {
+    const auto is_whole = [](const std::string& cell) {
+      return !is_plain_word(cell) || std::ranges::count_if(split(cell, ' '), is_value) < 2;
+    };
+    return first_data_ < records_.size() &&
+           std::all_of(
+               records_.begin() + static_cast<std::ptrdiff_t>(first_data_), records_.end(),
+               [&](const Record& row) {
+                 return row.cells.size() == width_ && std::ranges::all_of(row.cells, is_whole);
+               });
+  }
 
   /// Decimal commas divide a file that has another separator, but into fewer values.
   bool is_better_than(const Division& other) const {
@@ -136,8 +159,8 @@ class Division {
     double values = 0;
     double words = 0;
     for (std::size_t k = *header_ + 1; k < records_.size(); ++k) {
-      values += static_cast<double>(records_[k].values);
-      words += static_cast<double>(count_cells(records_[k], is_word));
+      values += static_cast<double>(records_[k].values + count_cells(records_[k], is_spaced_value));
+      words += static_cast<double>(count_cells(records_[k], is_plain_word));
     }
     return values / std::max(values + words, 1.0);
   }
@@ -284,7 +307,8 @@ Layout find_layout(std::string_view text, const std::string& name, LayoutOptions
     if (!division.divides()) continue;
     if (!division.has_full_header()) {
       if (!headless) headless = std::move(division);
-    } else if (!headed || division.is_better_than(*headed)) {
+    } else if (!headed ||
+               ((separator != ' ' || !headed->is_regular()) && division.is_better_than(*headed))) {
       headed = std::move(division);
     }
   }

@@ -212,7 +212,9 @@ void TextTable::name_columns(std::size_t width) {
   for (std::size_t k = 0; k < width; ++k) {
     std::string& title = header_[k];
     named_.push_back(!title.empty());
-    if (title.empty()) title = "V" + std::to_string(k + 1);
+    // R writes the names of a matrix's rows before its own V1.
+    if (title.empty())
+      title = k == 0 && contains(header_, "V1") ? "V0" : "V" + std::to_string(k + 1);
     if (named_[k]) least_cells_ = k + 1;
     title = std::string(unguarded(title));
     by_plain_name_.emplace(plain_name(title), k);

@@ -175,6 +175,11 @@ std::optional<Duration> parse_duration(std::string_view cell) {
   return duration;
 }
 
+bool is_part_of_day(std::string_view cell) {
+  const double number = parse_number(cell).value_or(-1);
+  return number >= 0 && number < 1;
+}
+
 std::optional<double> number_in_label(std::string_view cell) {
   const std::size_t digits = cell.find_first_of("0123456789");
   if (digits == std::string_view::npos) {

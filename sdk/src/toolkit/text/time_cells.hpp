@@ -29,6 +29,9 @@ struct Duration {
 /// Reads "5 min", "1 days 02:00:00", "PT1H30M" or "09:30".
 std::optional<Duration> parse_duration(std::string_view cell);
 
+/// Whether it is a number from 0 up to 1, as a workbook stores a time of day.
+bool is_part_of_day(std::string_view cell);
+
 /// The number in a label such as "Week 5", "W05" or "FY2020", or that of a month's name.
 std::optional<double> number_in_label(std::string_view cell);
 

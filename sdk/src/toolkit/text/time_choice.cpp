@@ -76,7 +76,7 @@ class TimeSearch {
     };
     if (parts.size() == 3 || std::ranges::any_of(plain, has_days)) {
       const auto is_of_day = [&](std::size_t column) {
-        return mostly(table_, column, is_clock) ||
+        return tells_clock(column) ||
                contains({"hour", "minute", "second"}, date_part(title(column), true));
       };
       std::erase_if(plain, is_of_day);
@@ -101,6 +101,12 @@ class TimeSearch {
   const std::string& title(std::size_t column) const { return table_.header()[column]; }
   ColumnOrder order_of(std::vector<std::size_t> columns) const {
     return {table_, roles_, std::move(columns)};
+  }
+
+  bool tells_clock(std::size_t column) const {
+    return mostly(table_, column, is_clock) ||
+           (plain_name(title(column)) == "time" &&
+            std::ranges::all_of(sample_of(table_, column), is_part_of_day));
   }
 
   /// By its title, or by its cells. Years are taken for such only in the first column.
@@ -247,13 +253,13 @@ class TimeSearch {
       clock.push_back(*column);
     }
     const auto reads_clock = std::ranges::find_if(free_, [&](std::size_t column) {
-      return is_time_title(title(column)) && mostly(table_, column, is_clock);
+      return is_time_title(title(column)) && tells_clock(column);
     });
     if (reads_clock != free_.end()) clock = {*reads_clock};
     const std::size_t first = choice.columns[0];
     const bool has_days = choice.columns.size() == 3 || holds_dates(table_, first) ||
                           holds_dates_in_digits(table_, first);
-    if (clock.empty() || !has_days || has_time_of_day(first_cell(table_, first))) return choice;
+    if (clock.empty() || !has_days || mostly(table_, first, has_time_of_day)) return choice;
     const ColumnOrder days = order_of(choice.columns);
     std::vector<std::size_t> whole = choice.columns;
     whole.insert(whole.end(), clock.begin(), clock.end());
