@@ -12,6 +12,7 @@ TEST_CASE("lines of units, codes and widths under the header are passed over wit
     CHECK(series_text(content) == "2024-01-01=1,2 2024-01-03=3,4");
     CHECK(has_text(notes_of(content), "line 2, \"" + line.substr(0, 4)));
   }
+  CHECK(series_text(read_bytes("Keys,Values\nt,y\n0,5\n2,6\n")) == "0=5 2=6");
   CHECK(series_text(read_bytes("t,y\ns,mV\n0,5\n2,6\n")) == "0=5 2=6");
   CHECK(series_text(read_bytes("a,b\nmm,kg\n1,2\n3,4\n")) == "1=1,2 2=3,4");
   CHECK(series_text(read_bytes(
@@ -56,6 +57,8 @@ TEST_CASE("a value keeps its number when it has a flag") {
             read_bytes("year;y\n2020;1,5*\n2021;2 (r)\n2022;..\n2023 [p];3 [p]\n2024;[x]\n")) ==
         "2020=1.5 2021=2 2022=NaN 2023=3 2024=NaN");
   CHECK(series_text(read_bytes("t,y\n1,-9 p\n2,3\n", R"({"missing": -9})")) == "1=NaN 2=3");
+  CHECK(series_text(read_bytes("t,y\n1 min,5\n2 min,\n3 min,6 (e)\n")) == "1=5 2=NaN 3=6");
+  refuses("t,y\n1,4\n2,5-\n", {"line 3", "negative"});
   for (const std::string scaled : {"5 k", "5 m", "5 bn", "5 us", "50p", "$5 b", "5 (m)"})
     refuses("t,y\n1,4\n2," + scaled + "\n", {"line 3", "data.flags"});
 }

@@ -250,6 +250,20 @@ class Division {
            (lines_after_[index] < records_[index + 1].line && (has_values_ || width_ > 1));
   }
 
+  /// Whether the lower record names the time and the upper does not, as if that grouped the
+  /// columns.
+  bool names_time_below(std::size_t upper, std::size_t lower) const {
+    const auto names_time = [](const std::string& cell) {
+      return is_usual_time_title(cell) && plain_name(cell) != "day";
+    };
+    const auto may_name_time = [](const std::string& cell) {
+      return is_usual_time_title(cell) || is_time_title(cell);
+    };
+    return has_values_ && width_ > 1 && lower == upper + 1 && lower + 1 == first_data_ &&
+           std::ranges::any_of(records_[lower].cells, names_time) &&
+           std::ranges::none_of(records_[upper].cells, may_name_time) && !has_header_levels();
+  }
+
   /// Of equally good records the first is taken, so a row of words is reported and not skipped.
   void find_header() {
     // pandas names columns by number, after an empty cell for its index.
@@ -257,7 +271,8 @@ class Division {
     if (header_) return;
     for (std::size_t k = 0; k < first_data_; ++k) {
       const std::size_t best = header_ ? merit(*header_) : 0;
-      const bool replaces = best > 0 && merit(k) == best && may_be_title(*header_);
+      const bool replaces =
+          best > 0 && merit(k) == best && (may_be_title(*header_) || names_time_below(*header_, k));
       if (merit(k) > best || replaces) header_ = k;
       if (!has_values_ && header_ && records_[*header_].used() == width_) break;
     }

@@ -113,6 +113,10 @@ std::string_view NumberReader::unflagged(std::size_t row, std::size_t column) co
 void NumberReader::refuse_word(std::size_t row, std::size_t column) const {
   const std::string_view cell = table_.cell(row, column);
   const std::size_t end = cell.find_last_of("0123456789") + 1;
+  const bool is_bracketed = cell.size() > 2 && cell.starts_with('(') && cell.ends_with(')') &&
+                            is_number(cell.substr(1, cell.size() - 2));
+  if (is_bracketed || (cell.substr(end) == "-" && is_number(cell.substr(0, end))))
+    table_.fail(row, column, "is not a finite number. If it is negative, write it as in -5.");
   if (end < cell.size() && is_reading(cell.substr(0, end))) {
     table_.fail(
         row, column,

@@ -115,7 +115,9 @@ Roles choose_columns(const TextTable& table, TableOptions& options) {
   if (!options.columns.empty()) return roles;
   for (std::size_t k = has_row_names(table) ? 1 : 0; k < taken.size(); ++k) {
     if (taken[k] || (!table.is_named(k) && first_cell(table, k).empty())) continue;
-    if (options.surveying && std::ranges::none_of(sample_of(table, k), is_reading)) continue;
+    if (options.surveying && !first_cell(table, k).empty() &&
+        std::ranges::none_of(sample_of(table, k), is_reading))
+      continue;
     options.columns.push_back(table.header()[k]);
     roles.observed.push_back(take(table.header()[k], "data.columns"));
   }

@@ -8,6 +8,7 @@
 #include "plait/toolkit/text/censoring.hpp"
 #include "plait/toolkit/text/records.hpp"
 #include "plait/toolkit/text/words.hpp"
+#include "time_cells.hpp"
 
 namespace plait {
 namespace {
@@ -33,7 +34,9 @@ std::string without_lines(std::string_view text, const std::vector<std::size_t>&
 }
 
 bool has_value(const Record& record) {
-  return std::any_of(record.cells.begin(), record.cells.end(), is_value);
+  return std::ranges::any_of(record.cells, [](std::string_view cell) {
+    return is_value(without_flag(cell)) || parse_duration(cell);
+  });
 }
 
 /// From the first of the leading columns that tells the rows apart, or else from all their words.

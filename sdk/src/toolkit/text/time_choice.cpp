@@ -83,7 +83,9 @@ class TimeSearch {
       std::erase_if(possible, is_of_day);
     }
     if (plain.size() == 1 && possible.empty() && parts.empty()) return with_clock({plain});
-    const bool leads = plain.empty() || contains({"year", "day"}, plain_name(title(plain[0])));
+    const bool leads = plain.empty() || contains({"year", "day"}, plain_name(title(plain[0]))) ||
+                       (!parts.empty() && !is_usual_time_title(title(plain[0])) &&
+                        order_of({plain[0]}).values == 1);
     if (!parts.empty() && leads && (plain.empty() || !suffices(plain[0])))
       consider(order_of(parts));
     for (const std::size_t column : plain) consider(order_of({column}));
