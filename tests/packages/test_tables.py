@@ -72,7 +72,9 @@ def times(table, **options):
 def test_dates_in_an_index_or_a_column_are_the_time(make):
     series = pandas.Series([1, 2, 3, 4], make(DAYS))
     assert times(series) == list(DAYS)
-    assert times(pandas.concat({"a": series, "b": series}, names=["site"]), unit="site") == [*DAYS] * 2
+    assert (
+        times(pandas.concat({"a": series, "b": series}, names=["site"]), unit="site") == [*DAYS] * 2
+    )
     frame = pandas.DataFrame({"id": [101, 102, 103, 104], "on": make(DAYS), "y": 1})
     assert times(frame.set_index("id")) == list(DAYS)
 

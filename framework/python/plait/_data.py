@@ -28,7 +28,9 @@ def data(
     if table is None:
         raise InputError("give a file's name, a frame or an array.")
     with tempfile.TemporaryDirectory() as scratch:
-        (_, *changes), titles = job_words(Job({}, {"data": {"file": table, **options}}), Path(scratch))
+        (_, *changes), titles = job_words(
+            Job({}, {"data": {"file": table, **options}}), Path(scratch)
+        )
         words = ["data", "-", *changes, *flags(plugin_path=folders_of(plugin_path))]
         rows = read_table(call([*words, "--rows"], titles=titles))
         with warnings.catch_warnings():
