@@ -122,6 +122,29 @@ def test_a_zero_among_given_results_is_doubted_and_an_array_is_refused_whole(boo
         read(array)
 
 
+def test_times_that_are_formulas_are_not_passed_over(book):
+    rows = [["when", "y"], [DAYS[0], 1], ["=A2+7", 2], ["=A3+14", 3]]
+    with pytest.raises(plait.InputError, match="cell A3 .* may hold the times.*data.time"):
+        read(book(rows))
+    rows = [["row", "k", "y"], ["=ROW()", 1, 5], ["=ROW()", 2, 6]]
+    with pytest.raises(plait.InputError, match="data.time"):
+        read(book(rows))
+    assert read(book(rows), time="k", columns="y") == ([1, 2], [5, 6])
+
+
+def test_a_clock_is_part_of_the_time_only_where_dates_repeat(book):
+    def write_clocks(workbook, sheet):
+        sheet.write_column("B2", [0.5, 0.75, 0], workbook.add_format({"num_format": "h:mm"}))
+
+    def dated(days):
+        rows = [["date", "clock", "y"], *([day, None, 7] for day in days)]
+        return book(rows, change=write_clocks)
+
+    times = [datetime(2024, 2, 27, 12), datetime(2024, 2, 27, 18), DAYS[1]]
+    assert read(dated([DAYS[0], DAYS[0], DAYS[1]])) == (times, [7, 7, 7])
+    assert read(dated(DAYS[:3]), columns="clock") == (DAYS[:3], [0.5, 0.75, 0])
+
+
 def test_the_calendar_of_1904_iso_cells_and_inline_text(book, tmp_path):
     days = [datetime(1903, 12, 31), datetime(1904, 1, 1), datetime(1904, 1, 2)]
     rows = [["t", "y"], *zip(days, Y, strict=False)]

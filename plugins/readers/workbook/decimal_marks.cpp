@@ -45,7 +45,8 @@ struct TextMarks {
 };
 
 bool is_stored_fraction(const Cells::value_type& entry) {
-  return entry.second.kind == Cell::Kind::number &&
+  const Cell::Kind kind = entry.second.kind;
+  return (kind == Cell::Kind::number || kind == Cell::Kind::clock) &&
          entry.second.text.find('.') != std::string::npos;
 }
 

@@ -44,8 +44,9 @@ class WorkbookReader final : public Implements<Reader> {
     Package package(file, reading);
     const Book book(package);
     Sheet sheet = options_["sheet"].given() ? named_sheet(book, file) : only_sheet(book, file);
-    warn_of_formulas(sheet);
+    check_formulas(sheet, file);
     unmerge(sheet.cells, sheet.merged, package);
+    show_times_of_day(sheet.cells);
     const Options mark = options_["decimal"];
     sheet.warnings.push_back(match_decimal_marks(sheet.cells, mark.given() ? mark.text() : ""));
     for (const std::string& note : sheet.notes) context_.note(note.c_str(), note.c_str());
@@ -91,10 +92,16 @@ class WorkbookReader final : public Implements<Reader> {
   }
 
   /// The host refuses such a cell if it reads it, but may pass over its column or its line.
-  static void warn_of_formulas(Sheet& sheet) {
+  void check_formulas(Sheet& sheet, const DataFile& file) const {
     const auto first = std::ranges::find(sheet.cells, Cell::Kind::uncalculated,
                                          [](const auto& entry) { return entry.second.kind; });
     if (first == sheet.cells.end()) return;
+    if (const auto time = uncalculated_time(sheet.cells); time && !options_["time"].given()) {
+      throw InputError(fmt::format(
+          "{}: cell {} is a formula with no saved value, and its column may hold the times. Open "
+          "the workbook in Excel and save it, or name another column in data.time.",
+          file.name, time->name()));
+    }
     sheet.warnings.push_back(
         fmt::format("cell {} is a formula that was never calculated, so no such cell is read. If "
                     "one is needed, open the workbook in Excel and save it.",
