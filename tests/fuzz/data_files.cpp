@@ -8,10 +8,13 @@
 #include <cmath>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "framework/data/series.hpp"
 #include "framework/job/job_file.hpp"
 #include "framework/job/readers_of.hpp"
+#include "framework/support/encoding.hpp"
+#include "plait/toolkit/text/labelled_values.hpp"
 
 namespace plait::test {
 namespace {
@@ -68,27 +71,88 @@ void check_series(const host::Series& series) {
               content.covariates.size() == rows * series.data().covariates.size(),
           "a ragged series");
   require(content.time_labels.empty() || content.time_labels.size() == rows, "missing labels");
+  const bool repeats = content.source.accepts("replicates");
   for (const Row& row : series.data().rows)
-    require(row.index == 0 || row.elapsed > 0 || series.is_panel(), "time stood still");
+    require(row.index == 0 || row.elapsed > 0 || (repeats && row.elapsed == 0) || series.is_panel(),
+            "time stood still");
   for (const double value : content.observations) require(!std::isinf(value), "an infinite value");
-  for (const double value : content.covariates) require(std::isfinite(value), "a void covariate");
+  const bool may_lack = content.source.accepts("missing-covariates");
+  for (const double value : content.covariates)
+    require(may_lack ? !std::isinf(value) : std::isfinite(value), "a void covariate");
 }
 
-/// Among the options, "labels" and "genotypes" stand for what a model's manifest would say.
+LabelledAxis town_axis() {
+  static constexpr std::array labels = {"A", "B"};
+  return LabelledAxis({labels.size(), "town", labels});
+}
+
+LabelledAxis age_axis() {
+  static constexpr std::array labels = {"0", "5"};
+  return LabelledAxis({labels.size(), "age", labels});
+}
+
+/// As for a text with the observations `cases[town, age]` and `total`, and the covariate
+/// `pop[town]`.
+void add_arrays(host::DataOptions& options) {
+  const auto outline = std::make_shared<host::ModelOutline>();
+  outline->observations = {{"cases", {town_axis(), age_axis()}}, {"total", {}}};
+  outline->covariates = {{"pop", {town_axis()}}};
+  options.outline = outline;
+  options.model_observations = outline->observations[0].entry_names();
+  options.model_observations.emplace_back("total");
+  options.model_covariates = outline->covariates[0].entry_names();
+}
+
+/// Reads the table as an array of each shape. It is refused only if it fits none and has no towns.
+void read_constants(const std::string& file, const host::DataOptions& options) {
+  LayoutOptions layout = options.layout;
+  layout.transpose = false;
+  const TextTable table(host::decode_text(file, "table"), "table", layout, options.decimal == ",");
+  static_cast<void>(labels_in_header(table));
+  bool fits = false;
+  for (const LabelledAxes& axes : std::vector<LabelledAxes>{
+           {}, {town_axis()}, {town_axis(), town_axis()}, {town_axis(), age_axis()}}) {
+    try {
+      const ValuesWanted wanted = {
+          {"C", axes}, "", options.sort ? std::optional(0.0) : std::nullopt};
+      const TableOfValues values = read_values(table, wanted, options);
+      require(values.entries.size() == std::reduce(values.sizes.begin(), values.sizes.end(),
+                                                   std::size_t{1}, std::multiplies()) &&
+                  (axes.empty() || values.entries.size() == entries_of(axes).size()),
+              "a ragged array");
+      for (const double value : values.entries) require(std::isfinite(value), "a void constant");
+      fits = true;
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  if (!fits) static_cast<void>(labels_in_column(table, table.column("town", "data")));
+}
+
+/// Among the options, "labels", "genotypes", "equations" and "arrays" stand for what a model would
+/// say. With "constants" the file is a table of those, and "sort" gives them a default.
 void read_files(const std::string& options_text, const std::string& file,
                 const std::string& covariates, const host::Registry& registry) {
   host::Json json = host::JobFile(R"({"data": {)" + options_text + "}}", "").json().at("data");
   const bool labels = json.erase("labels") > 0;
   const bool genotypes = json.erase("genotypes") > 0;
+  const bool equations = json.erase("equations") > 0;
+  const bool arrays = json.erase("arrays") > 0;
+  const bool constants = json.erase("constants") > 0;
   host::DataOptions options = host::parse_data_options(json, "", host::readers_of(registry));
+  if (constants) return read_constants(file, options);
+  if (arrays) add_arrays(options);
+  if (equations) options.model_accepts = {"replicates", "missing-covariates", "mixed-covariates"};
   options.model_takes_labels = labels;
   options.model_format = genotypes ? "genotypes" : "";
   std::optional<ScratchFile> table;
   if (options.covariate_file) {
     // So that no input makes a fuzzer open a file of its choosing.
     auto own = std::make_shared<host::DataOptions>(*options.covariate_file);
+    own->outline = options.outline;
     own->file = table.emplace(covariates).path;
     options.covariate_file = own;
+    for (auto& other : options.more_covariate_files) other = own;
   }
   check_series(*host::make_series(host::parse_series(file, options)));
 }

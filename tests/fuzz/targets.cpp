@@ -29,6 +29,10 @@ std::unique_ptr<Series> small_series(bool panel = false) {
 
 void read_job(const std::string& input, const Registry& registry) {
   const JobFile job(decode_text(input, "job"), "");
+  for (const char* part : {"model", "parameters"}) {
+    if (to_text(job.json().value(part, Json())).find("\"file\"") != std::string::npos)
+      throw InputError("a fuzzer opens no file that its input names.");
+  }
   const DataOptions options =
       parse_data_options(job.json().value("data", Json::object()), "", readers_of(registry));
   static_cast<void>(to_json(options));

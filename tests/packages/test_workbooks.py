@@ -137,12 +137,12 @@ def test_a_clock_is_part_of_the_time_only_where_dates_repeat(book):
         sheet.write_column("B2", [0.5, 0.75, 0], workbook.add_format({"num_format": "h:mm"}))
 
     def dated(days):
-        rows = [["date", "clock", "y"], *([day, None, 7] for day in days)]
+        rows = [["date", "time", "y"], *([day, None, 7] for day in days)]
         return book(rows, change=write_clocks)
 
     times = [datetime(2024, 2, 27, 12), datetime(2024, 2, 27, 18), DAYS[1]]
     assert read(dated([DAYS[0], DAYS[0], DAYS[1]])) == (times, [7, 7, 7])
-    assert read(dated(DAYS[:3]), columns="clock") == (DAYS[:3], [0.5, 0.75, 0])
+    assert read(dated(DAYS[:3]), time="date", columns="time") == (DAYS[:3], [0.5, 0.75, 0])
 
 
 def test_the_calendar_of_1904_iso_cells_and_inline_text(book, tmp_path):
