@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "plait/abi/diffuse_start.hpp"
 #include "plait/abi/observation_driven.hpp"
-#include "plait/testing/evidence.hpp"
 #include "plait/toolkit/bound_model.hpp"
 #include "plait/toolkit/modelling/reporter.hpp"
 #include "plait/toolkit/noise.hpp"
@@ -221,22 +222,55 @@ Paths simulate_paths(const ReadyJob& series, View<const Row> rows, const Starts&
   return paths;
 }
 
+namespace {
+
+/// Puts in its sorted place each value that these quantiles read. A pass into buckets has none of
+/// the mispredicted branches of a selection.
+std::vector<double> sorted_at(View<const double> sample, View<const double> levels, double least,
+                              double most) {
+  constexpr std::size_t buckets = 128;
+  std::vector<double> values(sample.begin(), sample.end());
+  const double scale = (buckets - 1) / (most - least);
+  if (!(scale > 0 && scale < infinity)) {
+    std::ranges::sort(values);
+    return values;
+  }
+  const auto bucket_of = [&](double value) { return static_cast<int>((value - least) * scale); };
+  std::array<std::ptrdiff_t, buckets + 1> firsts{};
+  for (const double value : sample) ++firsts[bucket_of(value)];
+  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+  for (const double value : sample) values[--firsts[bucket_of(value)]] = value;
+  for (const double level : levels) {
+    const auto below = static_cast<std::size_t>(level * static_cast<double>(values.size() - 1));
+    const int last = bucket_of(values[std::min(below + 1, values.size() - 1)]);
+    std::sort(values.begin() + firsts[bucket_of(values[below])], values.begin() + firsts[last + 1]);
+  }
+  return values;
+}
+
+}  // namespace
+
 SampleFigures sample_figures(View<const double> sample, View<const double> levels) {
   SampleFigures figures = {.quantiles = std::vector(levels.size(), not_a_number)};
   if (sample.empty() || std::ranges::any_of(sample, [](double x) { return std::isnan(x); }))
     return figures;
-  testing::Tally tally;
-  for (const double value : sample) tally.add(value);
-  const auto [least, most] = std::ranges::minmax(sample);
-  figures.mean = std::isfinite(least) && std::isfinite(most) ? tally.mean() : least + most;
-  figures.sd = sample.size() > 1 ? std::sqrt(tally.variance()) : 0;
-  std::vector<double> values(sample.begin(), sample.end());
-  const bool sorts = levels.size() > usual_levels.size();
-  if (sorts) std::ranges::sort(values);
-  for (std::size_t k = 0; k < levels.size(); ++k) {
-    figures.quantiles[k] =
-        sorts ? sorted_quantile(values, levels[k]) : quantile_in_place(values, levels[k]);
+  double least = sample[0];
+  double most = sample[0];
+  double excess = 0;
+  for (const double value : sample) {
+    least = std::min(least, value);
+    most = std::max(most, value);
+    excess += value - sample[0];
   }
+  const auto count = static_cast<double>(sample.size());
+  figures.mean =
+      std::isfinite(least) && std::isfinite(most) ? sample[0] + excess / count : least + most;
+  double squares = 0;
+  for (const double value : sample) squares += (value - figures.mean) * (value - figures.mean);
+  figures.sd = count > 1 ? std::sqrt(squares / (count - 1)) : 0;
+  const std::vector<double> values = sorted_at(sample, levels, least, most);
+  for (std::size_t k = 0; k < levels.size(); ++k)
+    figures.quantiles[k] = sorted_quantile(values, levels[k]);
   return figures;
 }
 

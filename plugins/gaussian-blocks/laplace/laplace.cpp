@@ -6,6 +6,7 @@
 #include "plait/abi/likelihood.hpp"
 #include "plait/abi/prior.hpp"
 #include "plait/plugin.hpp"
+#include "steered_paths.hpp"
 
 namespace plait::gaussian {
 namespace {
@@ -30,7 +31,8 @@ class Laplace final : public Implements<Filter, FreePass, BiasedLikelihood, Like
   }
 
   void draw_path(Random& random, View<double> path) override {
-    approximation_.draw_path(random, path);
+    if (!paths_) paths_.emplace(approximation_);
+    paths_->draw(random, path);
   }
 
   std::size_t particles() const override { return 0; }
@@ -52,6 +54,7 @@ class Laplace final : public Implements<Filter, FreePass, BiasedLikelihood, Like
 
  private:
   double finish(const Pass& pass, double value) {
+    if (paths_) paths_->forget();
     // A search passes through absurd parameters. Only at those of the job is a failure a concern.
     const auto terms = context_.problem().prior->terms();
     if (std::ranges::equal(pass.parameters, terms, {}, {}, &PriorTerm::value)) {
@@ -73,6 +76,7 @@ class Laplace final : public Implements<Filter, FreePass, BiasedLikelihood, Like
 
   Context& context_;
   Approximation approximation_;
+  std::optional<SteeredPaths> paths_;
 };
 
 }  // namespace

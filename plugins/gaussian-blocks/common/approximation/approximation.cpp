@@ -121,17 +121,6 @@ void Approximation::future(std::size_t row, double* slope, const Rows& curvature
   }
 }
 
-void Approximation::draw_path(Random& random, View<double> states) {
-  if (!drawn_) drawn_.emplace(course_);
-  climber_.steer(path(), factors().gains(), *drawn_, [&](std::size_t step, std::size_t j) {
-    return rule().noise(step)[j] + std::sqrt(factors().variances(step)[j]) * random.normal();
-  });
-  for (std::size_t row = 0; row < model_.rows().size(); ++row) {
-    std::copy_n(drawn_->state(course_.last_step(row)), course_.states(),
-                &states[row * course_.states()]);
-  }
-}
-
 double Approximation::work() const {
   const NoiseForm::Pattern& move = course_.shape().transition;
   const auto inputs = static_cast<double>(course_.inputs(1));

@@ -4,7 +4,6 @@
 
 #include "climber.hpp"
 #include "laplace_gradient.hpp"
-#include "plait/abi/random.hpp"
 #include "plait/toolkit/bound_model.hpp"
 
 namespace plait::gaussian {
@@ -64,9 +63,6 @@ class Approximation {
   /// its state less that of the path. This writes b, and A with rows of `in_fours(states)`.
   void future(std::size_t row, double* slope, const Rows& curvature) const;
 
-  /// Runs the noise form with noises from the approximation, and writes the state of each row.
-  void draw_path(Random& random, View<double> states);
-
   /// About how many operations a step of the climb takes, and how many such steps there have been.
   double work() const;
   double steps_taken() const {
@@ -94,7 +90,6 @@ class Approximation {
   bool has_newton_factors_ = false;
   std::optional<LaplaceGradient> gradient_;
   std::optional<Path> scales_;
-  std::optional<Path> drawn_;
 
   // The last fit.
   std::optional<Settings> settings_;

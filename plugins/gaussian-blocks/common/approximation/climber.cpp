@@ -10,9 +10,9 @@ Climber::Climber(const Course& course, const NoiseForm& form, View<const Row> ro
       path(course),
       costates(course),
       rule(course),
-      change(course),
       course_(course),
-      trial_(course) {}
+      trial_(course),
+      change_(course) {}
 
 void Climber::start_at_rest() {
   path.clear(course_.all());
@@ -38,7 +38,7 @@ void Climber::start_along_data(double temper) {
 }
 
 void Climber::start_near(const Path& mode, const Path& its_costates, const Gains& its_gains) {
-  steer(mode, its_gains, path, [](std::size_t, std::size_t) { return 0.0; });
+  steer(mode, its_gains, 0, path);
   has_costates_ = true;
   if (!course_.is_linear()) costates = its_costates;
 }
@@ -66,17 +66,37 @@ double Climber::find_some_rule(bool may_be_observed) {
   return not_a_number;
 }
 
+/// Runs the moves from the window's start. Each noise is that of `base`, plus `length` of the
+/// rule's shift, less its gains times how far the earlier inputs have strayed. That is left in
+/// `change_`.
+void Climber::steer(const Path& base, const Gains& gains, double length, Path& result) {
+  const std::size_t states = course_.states();
+  const Range window = expansion.window();
+  std::copy_n(base.inputs(window.first), states, result.inputs(window.first));
+  std::fill_n(change_.inputs(window.first), states, 0.0);
+  for (std::size_t step = window.first; step < window.end; ++step) {
+    double* const strayed = change_.inputs(step);
+    for (std::size_t j = 0; j < course_.noises(step); ++j) {
+      const double shift = length > 0 ? length * rule.noise(step)[j] : 0;
+      strayed[states + j] = shift - dot(gains.of(step, j), strayed, states + j);
+      result.noise(step)[j] = base.noise(step)[j] + strayed[states + j];
+    }
+    expansion.take_step(result, step);
+    for (std::size_t i = 0; i < states; ++i)
+      change_.state(step)[i] = result.state(step)[i] - base.state(step)[i];
+  }
+}
+
 double Climber::try_length(double length) {
   const Range window = expansion.window();
   if (!course_.is_linear()) {
-    steer(path, factors.gains(), trial_,
-          [&](std::size_t step, std::size_t j) { return length * rule.noise(step)[j]; });
+    steer(path, factors.gains(), length, trial_);
     return expansion.height(trial_);
   }
-  factors.follow(expansion, rule, length, change);
+  factors.follow(expansion, rule, length, change_);
   trial_.copy(path, window);
   for (std::size_t step = window.first; step <= window.end; ++step)
-    add_multiple(trial_.inputs(step), 1, change.inputs(step), course_.inputs(step));
+    add_multiple(trial_.inputs(step), 1, change_.inputs(step), course_.inputs(step));
   return expansion.height(trial_);
 }
 
@@ -123,7 +143,7 @@ Climber::Summit Climber::climb(const Goal& goal) {
     path.copy(trial_, window);
     std::fill_n(path.noise(window.end), course_.noises(1), 0.0);
     if (course_.is_linear() || goal.curvature != Curvature::observed) continue;
-    factors.move_slopes(window, change, rule);
+    factors.move_slopes(window, change_, rule);
     std::swap(costates, rule);
     has_costates_ = true;
   }

@@ -4,9 +4,9 @@
 
 namespace plait::gaussian {
 
-/// Climbs to a mode of the noises by Newton's method. Each step runs the model's own moves under the
-/// feedback of the backward sweep, as differential dynamic programming does, so every path is one
-/// that the model can take.
+/// Climbs to a mode of the noises by Newton's method. Each step runs the model's own moves under
+/// the feedback of the backward sweep, as differential dynamic programming does, so every path is
+/// one that the model can take.
 class Climber {
  public:
   struct Goal {
@@ -37,41 +37,22 @@ class Climber {
   /// Factors the expansion anew and finds the rule. Returns what that promises, or NaN.
   double find_rule(Factors& target, Curvature kind, double damping = 0, double share = 1);
 
-  /// Runs the moves from the window's start, with each noise that of `base`, plus `offset`, less
-  /// its gains times how far the earlier inputs have strayed. That is left in `change`.
-  template <class Offset>
-  void steer(const Path& base, const Gains& gains, Path& result, Offset offset) {
-    const std::size_t states = course_.states();
-    const Range window = expansion.window();
-    std::copy_n(base.inputs(window.first), states, result.inputs(window.first));
-    std::fill_n(change.inputs(window.first), states, 0.0);
-    for (std::size_t step = window.first; step < window.end; ++step) {
-      double* const strayed = change.inputs(step);
-      for (std::size_t j = 0; j < course_.noises(step); ++j) {
-        strayed[states + j] = offset(step, j) - dot(gains.of(step, j), strayed, states + j);
-        result.noise(step)[j] = base.noise(step)[j] + strayed[states + j];
-      }
-      expansion.take_step(result, step);
-      for (std::size_t i = 0; i < states; ++i)
-        change.state(step)[i] = result.state(step)[i] - base.state(step)[i];
-    }
-  }
-
   Expansion expansion;
   Factors factors;
   Path path;
   Path costates;  ///< The slope of the best height from there on, by each state.
   Path rule;
-  Path change;
   std::size_t sweeps = 0;  ///< How many steps of the course have been factored, for its cost.
 
  private:
   double find_some_rule(bool may_be_observed);
+  void steer(const Path& base, const Gains& gains, double length, Path& result);
   double try_length(double length);
   double search_line(double height, double promised);
 
   const Course& course_;
   Path trial_;
+  Path change_;
   bool has_costates_ = false;
   double length_ = 1;  ///< Of the last step, as a share of its rule.
 };
