@@ -11,6 +11,7 @@
 #include "framework/data/long_table.hpp"
 #include "framework/data/model_names.hpp"
 #include "framework/data/units.hpp"
+#include "framework/support/limits.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/chosen_rows.hpp"
 #include "plait/toolkit/text/dates.hpp"
@@ -97,7 +98,7 @@ Series::Content read_rows(TextTable table, Series::Content content) {
   if (table.rows() == 0) throw InputError(table.name() + " has a header, but no rows.");
   pass_over_asides(table, roles, options, remarks);
   keep_one_frequency(table, roles, options);
-  if (roles.unit) group_by_unit(table, *roles.unit, remarks.warnings);
+  if (roles.unit) group_by_unit(table, *roles.unit, limits::units, remarks.warnings);
   std::vector<std::size_t> used = roles.observed;
   used.insert(used.end(), roles.covariates.begin(), roles.covariates.end());
   if (roles.time) used.push_back(*roles.time);

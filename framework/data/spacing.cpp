@@ -14,12 +14,6 @@
 namespace plait::host {
 namespace {
 
-/// Of a step. Months that are written as fractions of a year differ by a tenth.
-constexpr double step_tolerance = 0.25;
-
-bool is_about(double steps, double whole) { return std::abs(steps - whole) <= step_tolerance; }
-bool is_whole(double steps) { return is_about(steps, std::max(std::round(steps), 1.0)); }
-
 /// The steps from the row before to each row; 1 for the first, and for a replicate.
 std::vector<double> steps_to_rows(const Series::Content& content, const Calendar& calendar) {
   std::vector<double> steps(content.times.size(), 1.0);
@@ -28,26 +22,6 @@ std::vector<double> steps_to_rows(const Series::Content& content, const Calendar
     steps[row] = calendar.steps_between(content.times[row - 1], content.times[row]);
   }
   return steps;
-}
-
-double share_of(const std::vector<double>& steps, double whole) {
-  const auto count =
-      std::count_if(steps.begin(), steps.end(), [&](double each) { return is_about(each, whole); });
-  return static_cast<double>(count) / static_cast<double>(steps.size());
-}
-
-/// In any unit of time, about a fifth of the gaps between working days are three steps.
-bool has_weekends(const std::vector<double>& steps) {
-  return steps.size() >= 15 && share_of(steps, 1) > 0.7 && share_of(steps, 3) > 0.12;
-}
-
-/// Samples that are taken on some weekdays have no weekends either, but lack far more days than a
-/// market does.
-bool has_few_holidays(const std::vector<double>& steps) {
-  const auto rows = static_cast<double>(steps.size());
-  const double breaks = std::round(rows * (1 - share_of(steps, 1)));
-  return breaks <= std::max(2.0, 0.15 * rows) &&
-         std::reduce(steps.begin(), steps.end()) <= 2 * rows;
 }
 
 /// Other times jump where nothing is absent: 202052 and 2020.4 at a new year, and hours at night.
@@ -78,29 +52,14 @@ Calendar calendar_of(const Series::Content& content) {
 }
 
 UnevenGaps find_uneven_gaps(const Series::Content& content) {
-  constexpr double longest_holiday = 12;
   constexpr double most_growth = 10;
   const Calendar calendar = calendar_of(content);
   const std::vector<double> steps = steps_to_rows(content, calendar);
-  const bool working_days = calendar.has_working_days() || has_weekends(steps);
-  const bool holidays = calendar.has_working_days() ? has_few_holidays(steps) : working_days;
-  UnevenGaps gaps = {.fillable = std::all_of(steps.begin(), steps.end(), is_whole)};
-  double total = 0;
-  for (std::size_t row = 0; row < steps.size(); ++row) {
-    total += steps[row];
-    if (holidays ? steps[row] <= longest_holiday : is_about(steps[row], 1)) continue;
-    ++gaps.count;
-    gaps.absent += std::max(std::round(steps[row]) - 1, 0.0);
-    if (std::abs(std::log(steps[row])) > std::abs(std::log(gaps.worst_steps))) {
-      gaps.worst = row;
-      gaps.worst_steps = steps[row];
-    }
-  }
-  const auto is_exact = [](double each) { return each == std::round(each); };
+  UnevenGaps gaps = uneven_gaps_among(steps, calendar.has_working_days());
+  const double total = std::reduce(steps.begin(), steps.end());
   gaps.plainly_absent =
-      gaps.count > 0 && gaps.fillable && std::all_of(steps.begin(), steps.end(), is_exact) &&
-      !working_days && counts_steps(content, calendar) &&
-      (share_of(steps, 1) > 2.0 / 3 || content.panel_calendar) &&
+      gaps.plainly_absent && counts_steps(content, calendar) &&
+      (gaps.share_of_single_steps > 2.0 / 3 || content.panel_calendar) &&
       total <= std::min<double>(most_growth * static_cast<double>(steps.size()), limits::rows) &&
       content.source.covariates.empty() && !is_differenced(content.source);
   return gaps;
@@ -113,7 +72,7 @@ void fill_absent_rows(Series::Content& content) {
   std::vector<double>& times = content.times;
   for (std::size_t row = 0; row < steps.size(); ++row) {
     const bool too_many = static_cast<double>(times.size()) + steps[row] > limits::rows;
-    if (too_many || !is_whole(steps[row])) {
+    if (too_many || !is_whole_steps(steps[row])) {
       fail_at("data.fill", fmt::format("the gap before {} is {:.3g} of the usual steps, so {}. "
                                        "Remove data.fill, or correct the time.",
                                        time_text(given.times[row], content.dates), steps[row],

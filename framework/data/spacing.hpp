@@ -2,18 +2,9 @@
 #pragma once
 
 #include "framework/data/series.hpp"
+#include "plait/toolkit/text/gaps.hpp"
 
 namespace plait::host {
-
-struct UnevenGaps {
-  std::size_t count = 0;
-  std::size_t worst = 0;  ///< The row after the gap that is furthest from one step.
-  double worst_steps = 1;
-  double absent = 0;      ///< How many rows would fill them.
-  bool fillable = false;  ///< Whether each is a whole number of steps.
-  /// Whether the only reading is that rows were left out, and nothing need be made up to add them.
-  bool plainly_absent = false;
-};
 
 /// A unit has that of its panel.
 Calendar calendar_of(const Series::Content& content);

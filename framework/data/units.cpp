@@ -3,41 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
-#include "framework/support/limits.hpp"
 #include "plait/toolkit/text/calendar.hpp"
-#include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/words.hpp"
 
 namespace plait::host {
 namespace {
-
-/// `first_rows` has the row on which each unit first appears.
-void warn_of_labels(const TextTable& table, std::size_t column,
-                    const std::vector<std::size_t>& first_rows,
-                    std::vector<std::string>& warnings) {
-  constexpr std::size_t most_warnings = 3;
-  std::map<std::string, std::string_view> spellings;
-  for (const std::size_t row : first_rows) {
-    if (warnings.size() >= most_warnings) return;
-    const std::string_view label = table.cell(row, column);
-    const std::optional<double> number = parse_number(label);
-    const auto [other, is_new] =
-        spellings.emplace(number ? fmt::format("={}", *number) : plain_label(label), label);
-    const std::string place =
-        fmt::format(R"({}, line {}: "{}")", table.name(), table.line(row), shorten(label));
-    if (!is_new) {
-      warnings.push_back(fmt::format(
-          R"({} is not spelt as "{}" is, so they are two units. If they are one, spell them alike.)",
-          place, shorten(other->second)));
-    } else if (is_missing(label)) {
-      warnings.push_back(
-          place + " is taken as the label of a unit. If the unit is unknown, remove those rows.");
-    }
-  }
-}
 
 template <class Value>
 void append_rows(std::vector<Value>& to, const std::vector<Value>& from, std::size_t rows,
@@ -64,28 +36,6 @@ Series::Content take_rows(Series::Content& content) {
           .observations = std::exchange(content.observations, {}),
           .censoring = std::exchange(content.censoring, {}),
           .covariates = std::exchange(content.covariates, {})};
-}
-
-void group_by_unit(TextTable& table, std::size_t column, std::vector<std::string>& warnings) {
-  std::map<std::string_view, std::size_t> numbers;
-  std::vector<std::size_t> first_rows;
-  std::vector<std::size_t> units(table.rows());
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const std::string_view label = table.cell(row, column);
-    if (label.empty()) table.fail(row, column, "is empty. Give every row the label of its unit.");
-    const auto [known, is_new] = numbers.emplace(label, numbers.size());
-    if (is_new) first_rows.push_back(row);
-    units[row] = known->second;
-    if (numbers.size() <= limits::units) continue;
-    fail_at("data.unit", fmt::format("{} has more than the limit of {} units. Check that this "
-                                     "column says which series a row belongs to.",
-                                     table.name(), limits::units));
-  }
-  warn_of_labels(table, column, first_rows, warnings);
-  std::vector<std::size_t> rows(table.rows());
-  std::iota(rows.begin(), rows.end(), 0);
-  std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return units[row]; });
-  table.keep_rows(rows);
 }
 
 Series::Content empty_unit(const Series::Content& panel, const std::string& label) {

@@ -15,10 +15,6 @@ void append_rows(Series::Content& to, const Series::Content& from, std::size_t f
 
 // Each of these may throw `InputError`.
 
-/// Brings each unit's rows together, in the order in which the units first appear. Warns of labels
-/// that may be slips.
-void group_by_unit(TextTable& table, std::size_t column, std::vector<std::string>& warnings);
-
 /// Moves the rows of `content`, which are those of the grouped table, into its `units`.
 void split_into_units(const TextTable& table, std::size_t column, Series::Content& content);
 

@@ -167,8 +167,8 @@ void check_order(const TextTable& table, const Roles& roles, const std::vector<d
     if (several && (!is_replicate || !(roles.unit || options.recorded))) throw OpenChoice(*several);
     if (times[row] < times[row - 1]) {
       throw OpenChoice(table.about(row, *roles.time,
-                                   worded("is earlier than the time on line {}. Correct it, or set "
-                                          "data.sort to true to put the rows in order.",
+                                   worded("is earlier than the time on line {}. Set data.sort to "
+                                          "true. Or, if the time is wrong, correct it.",
                                           table.line(row - 1))),
                        [](TableOptions& changed) { changed.sort = true; });
     }

@@ -1,4 +1,4 @@
-// Which lines of a table are read.
+// Which lines of a table are read, and in what order.
 #pragma once
 
 #include "plait/toolkit/text/roles.hpp"
@@ -20,5 +20,10 @@ void pass_over_asides(TextTable& table, const Roles& roles, TableOptions& option
 /// Applies `data.frequency`. Throws `InputError` if it is needed, since the time column has years,
 /// quarters or months that overlap.
 void keep_one_frequency(TextTable& table, const Roles& roles, const TableOptions& options);
+
+/// Brings each unit's rows together, in the order in which the units first appear. Warns of labels
+/// that may be slips. Throws `InputError`.
+void group_by_unit(TextTable& table, std::size_t column, std::size_t most_units,
+                   std::vector<std::string>& warnings);
 
 }  // namespace plait
