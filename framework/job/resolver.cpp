@@ -153,7 +153,8 @@ Json Resolver::resolve_choice(const Json& options, const Manifest& chooser, cons
     resolve(found[0], each, location);  // So that an error has the place where the job has it.
   }
   Json resolved = resolve_options(own, chooser, location);
-  // A trial sets its own number of particles, but very few must be fixed: a filter may have a least.
+  // A trial sets its own number of particles, but very few must be fixed: a filter may have a
+  // least.
   constexpr double few = 64;
   const Json particles = resolved["particles"];
   const bool are_few = particles.is_number() && particles.get<double>() < few;

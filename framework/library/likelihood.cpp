@@ -68,6 +68,7 @@ class Evaluator {
     return filter_->run({.parameters = parameters}, random);
   }
 
+  const FilterChoice* choice() const { return find<FilterChoice>(*filter_); }
   const Messages& messages() { return factory_.messages(); }
 
  private:
@@ -100,6 +101,12 @@ class Likelihood {
   }
 
   const Json& job() const { return prepared_.resolved(); }
+
+  std::string filter() const {
+    const FilterChoice* const choice = idle_.front().choice();
+    return choice != nullptr ? choice->chosen()
+                             : job()["sampler"][Filter::kind]["plugin"].get<std::string>();
+  }
 
   std::vector<std::string> warnings() {
     Messages all = prepared_.messages();
@@ -209,6 +216,7 @@ int plait_likelihood_open(const char* job, const char* const* changes,
     std::ranges::transform(warnings, warnings.begin(), titled);
     made->description = host::to_text({{"parameters", made->likelihood->parameters()},
                                        {"job", host::to_text(made->likelihood->job())},
+                                       {"filter", made->likelihood->filter()},
                                        {"warnings", warnings}});
     *likelihood = made.release();
   });

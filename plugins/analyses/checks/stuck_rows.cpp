@@ -10,7 +10,7 @@ void check_stuck_rows(const ReadyJob& job, const States& states, std::size_t dra
                       Messages& messages) {
   constexpr std::size_t fewest_draws = 200;
   constexpr double enough_updates = 40;
-  constexpr double enough_rate = 0.01;
+  constexpr double enough_rate = 0.05;
   const ModelInfo& info = job.problem().model->info();
   if (draws < fewest_draws || info.categories > 0 || info.transition_noise == 0) return;
   const double least_rate = std::min(enough_rate, enough_updates / static_cast<double>(draws));
@@ -29,8 +29,7 @@ void check_stuck_rows(const ReadyJob& job, const States& states, std::size_t dra
     }
   }
   std::vector<std::size_t> stuck;
-  // The parameters alone may settle the first state.
-  for (std::size_t row = 1; row < moves.size(); ++row) {
+  for (std::size_t row = info.initial_noise == 0 ? 1 : 0; row < moves.size(); ++row) {
     if (uncertain[row] && !moves[row]) stuck.push_back(row);
   }
   if (stuck.empty()) return;

@@ -43,7 +43,8 @@ class Auto final : public Implements<Filter, FreePass, ConditionalPass, StatedLi
         }))
       return nullptr;
     if (id == BlockedPass::id && first_with(wanted) != nullptr) const_cast<Auto*>(this)->settle();
-    if (id == BlockedPass::id || id == LikelihoodFactors::id || id == Guidance::id) return present().extension(wanted);
+    if (id == BlockedPass::id || id == LikelihoodFactors::id || id == Guidance::id)
+      return present().extension(wanted);
     return Implements::extension(wanted);
   }
 

@@ -26,6 +26,7 @@ int plait_likelihood_open(const char* job, const char* const* changes,
    "parameters": for each, in the model's order, its "name", whether it is "free", its "value" if it
                  is fixed, and the "lower" and "upper" ends of its range; null where there is none.
    "job":        a text that opens the same likelihood again, given the same tables.
+   "filter":     the name of the filter that it runs.
    "warnings":   a list of texts. */
 const char* plait_likelihood_describe(const struct PlaitLikelihood* likelihood);
 

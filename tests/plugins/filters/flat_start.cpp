@@ -305,7 +305,8 @@ TEST_CASE("a plugin is given a flat start only if its manifest says that it can 
     std::ranges::sort(names);
     return fmt::format("{}", fmt::join(names, " "));
   };
-  CHECK(working(static_cast<Filter*>(nullptr)) == "flat-bootstrap kalman twisted");
+  CHECK(working(static_cast<Filter*>(nullptr)) ==
+        "auto flat-bootstrap guided kalman laplace twisted");
   CHECK(working(static_cast<Kernel*>(nullptr)) ==
         "block conditional-filter exact-path interweave joint metropolis non-centred single-site");
   CHECK(working(static_cast<Sampler*>(nullptr)) ==
@@ -314,7 +315,7 @@ TEST_CASE("a plugin is given a flat start only if its manifest says that it can 
   const std::string nested =
       input_error([&] { rig.make<Sampler>(R"({"plugin": "pmmh", "filter": "bootstrap"})"); });
   CHECK(has_text(nested, "\"bootstrap\" cannot handle a flat start"));
-  CHECK(has_text(nested, "wide normal law. It works with: flat-bootstrap, kalman, twisted"));
+  CHECK(has_text(nested, "wide normal law. It works with: auto, flat-bootstrap, "));
   CHECK(has_text(input_error([&] {
                    rig.make<Kernel>(R"({"plugin": "single-site", "method": "metropolis"})");
                  }),

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <exception>
 
+#include "plait/abi/approximation.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/abi/model.hpp"
 #include "plait/abi/pass_cost.hpp"
@@ -45,7 +46,8 @@ Candidates::Candidates(Context& context)
     }
     Filter& filter = *candidate.filter;
     candidate.is_unbiased = likelihood_kind(filter) != LikelihoodKind::approximate;
-    candidate.is_plain = find<BiasedLikelihood>(filter) == nullptr;
+    candidate.is_plain =
+        find<BiasedLikelihood>(filter) == nullptr && find<ApproximateLikelihood>(filter) == nullptr;
     if (const auto* const stated = find<PassCost>(filter)) {
       const PassCost::Operations operations = stated->pass_cost();
       particle_operations = std::max(operations.per_plain_particle, 1.0);

@@ -7,7 +7,8 @@
 namespace plait::panel {
 
 /// Chooses each unit's filter and its number of particles in warm-up: enough for the unit's own
-/// moves, and for the noise that is left in a `PanelMove` once the keys have cancelled what they can.
+/// moves, and for the noise that is left in a `PanelMove` once the keys have cancelled what they
+/// can.
 ///
 /// It reads the options `target_variance` and `max_particles`.
 class ParticleBudget {
@@ -36,7 +37,7 @@ class ParticleBudget {
   Context& context_;
   PanelState& state_;
   ParticleRule rule_;
-  std::vector<double> anchor_;  ///< The parameters of the last choice of filters.
+  std::vector<double> anchor_;     ///< The parameters of the last choice of filters.
   std::vector<double> variances_;  ///< Of each unit's log-likelihood estimate.
   std::vector<double> leftovers_;  ///< The same for its change in a `PanelMove`.
 };
