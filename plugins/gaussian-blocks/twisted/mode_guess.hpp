@@ -4,7 +4,7 @@
 
 #include "plait/abi/prior.hpp"
 
-namespace plait::twisted {
+namespace plait::gaussian {
 
 /// The modal path as a linear function of the position, near an anchor. Starting there saves most
 /// of Newton's steps. Unlike a start from the last mode, it depends on the parameters alone, which
@@ -52,4 +52,4 @@ class ModeGuess {
   std::vector<double> path_;
 };
 
-}  // namespace plait::twisted
+}  // namespace plait::gaussian

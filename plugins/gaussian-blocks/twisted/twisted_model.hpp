@@ -1,19 +1,23 @@
 #pragma once
 
-#include "approximation.hpp"
+#include "../common/steering/filtering_view.hpp"
 #include "plait/math/pack.hpp"
 #include "plait/plugin.hpp"
+#include "sites.hpp"
 
-namespace plait::twisted {
+namespace plait::gaussian {
 
-/// A model with the same smoothing law as the original: it moves as the approximation does, and
-/// weighs by the true observation density over its stand-in. Its likelihood is the original's over
-/// the approximation's. It follows the approximation, and ignores the parameters that it is given.
-template <int Size>
-class TwistedModel final : public Implements<Model, TransitionDensity> {
+/// A model with the smoothing law of a linear original: it moves as the sites do, and weighs by the
+/// true observation density over its stand-in. Its likelihood lacks the sites' constants. Unlike a
+/// steered model it needs no more states, so it has conditional passes and a transition density.
+///
+/// It ignores the parameters that it is given. `known_size` fixes the number of states and of
+/// noises, so that the loops unroll; with 0 they are the model's.
+template <std::size_t known_size>
+class TwistedModel final : public Implements<Model, TransitionDensity>, public LookingAhead {
  public:
-  TwistedModel(const BoundModel& original, const Approximation<Size>& approximation)
-      : original_(original), approximation_(approximation), info_(original.model().info()) {
+  TwistedModel(const BoundModel& original, const Sites& sites)
+      : original_(original), sites_(sites), info_(original.model().info()) {
     info_.derived = 0;
   }
 
@@ -32,16 +36,17 @@ class TwistedModel final : public Implements<Model, TransitionDensity> {
 
   void transition(const Parameters& /*parameters*/, const Row& row, const ConstBlock& previous,
                   const ConstBlock& noise, const Block& states) const override {
-    const auto& site = approximation_.site(row.index);
-    for (Eigen::Index i = 0; i < site.offset.size(); ++i) {
+    const std::size_t noises = known_size > 0 ? known_size : noise.components;
+    for (std::size_t i = 0; i < size(); ++i) {
+      const double* const move = sites_[row.index].move + i * sites_.width();
       for_packs(states.count, [&](std::size_t first) {
-        Pack sum(site.offset[i]);
-        for (Eigen::Index j = 0; row.index > 0 && j < site.matrix.cols(); ++j) {
-          sum += site.matrix(i, j) * load(previous[j] + first);
-        }
-        for (Eigen::Index j = 0; j < site.root.cols(); ++j)
-          sum += site.root(i, j) * load(noise[j] + first);
-        store(states[i] + first, sum);
+        Pack sum(move[0]);
+        Pack shock(0.0);
+        for (std::size_t j = 0; row.index > 0 && j < size(); ++j)
+          sum += move[1 + j] * load(previous[j] + first);
+        for (std::size_t j = 0; j < noises; ++j)
+          shock += move[1 + size() + j] * load(noise[j] + first);
+        store(states[i] + first, sum + shock);
       });
     }
   }
@@ -49,38 +54,43 @@ class TwistedModel final : public Implements<Model, TransitionDensity> {
   void observation_log_density(const Parameters& /*parameters*/, const Row& row,
                                const ConstBlock& states, double* log_densities) const override {
     original_.weigh(row, states, log_densities);
-    add(-1, approximation_.site(row.index).observation, row.index, states, log_densities);
+    const auto site = sites_[row.index];
+    add(-1, site.observation, site.centre, states, log_densities);
   }
 
   void transition_log_density(const Parameters& /*parameters*/, const Row& row,
                               const ConstBlock& previous, const ConstBlock& states,
                               double* log_densities) const override {
     original_.transition_log_density(row, previous, states, log_densities);
-    add(1, approximation_.site(row.index).observation, row.index, states, log_densities);
+    const auto site = sites_[row.index];
+    add(1, site.observation, site.centre, states, log_densities);
     add_future(1, row.index, states, log_densities);
     if (row.index > 0) add_future(-1, row.index - 1, previous, log_densities);
-    const double constant = std::log(approximation_.site(row.index).determinant) / 2 -
-                            (row.index > 0 ? 0 : approximation_.whole());
-    for_packs(states.count, [&](std::size_t first) {
-      store(log_densities + first, load(log_densities + first) + constant);
-    });
   }
 
-  void add_future(double sign, std::size_t row, const ConstBlock& states, double* values) const {
-    add(sign, approximation_.site(row).future, row, states, values);
+  void add_filtering_weights(const Row& row, const ConstBlock& states,
+                             View<double> log_weights) const override {
+    add_future(-1, row.index, states, log_weights.data());
   }
 
  private:
-  void add(double sign, const Quadratic<Size>& quadratic, std::size_t row, const ConstBlock& states,
-           double* values) const {
-    const auto& centre = approximation_.site(row).centre;
+  std::size_t size() const { return known_size > 0 ? known_size : sites_.size(); }
+
+  /// The stand-in for the later rows, over the constants so far.
+  void add_future(double sign, std::size_t row, const ConstBlock& states, double* values) const {
+    const auto site = sites_[row];
+    add(sign, site.future, site.centre, states, values, -*site.log_constant);
+  }
+
+  void add(double sign, const Sites::Quadratic<const double>& quadratic, const double* centre,
+           const ConstBlock& states, double* values, double constant = 0) const {
     for_packs(states.count, [&](std::size_t first) {
-      const auto offset = [&](Eigen::Index k) { return load(states[k] + first) - centre[k]; };
-      Pack sum(quadratic.constant);
-      for (Eigen::Index i = 0; i < centre.size(); ++i) {
-        Pack slope(quadratic.slope[i]);
-        for (Eigen::Index j = 0; j < centre.size(); ++j)
-          slope -= quadratic.curvature(i, j) / 2 * offset(j);
+      const auto offset = [&](std::size_t k) { return load(states[k] + first) - centre[k]; };
+      Pack sum(constant);
+      for (std::size_t i = 0; i < size(); ++i) {
+        const double* const curvature = quadratic.curvature + i * size();
+        Pack slope = quadratic.slope[i] - curvature[i] / 2 * offset(i);
+        for (std::size_t j = 0; j < i; ++j) slope -= curvature[j] * offset(j);
         sum += slope * offset(i);
       }
       store(values + first, load(values + first) + sign * sum);
@@ -88,8 +98,8 @@ class TwistedModel final : public Implements<Model, TransitionDensity> {
   }
 
   const BoundModel& original_;
-  const Approximation<Size>& approximation_;
+  const Sites& sites_;
   ModelInfo info_;
 };
 
-}  // namespace plait::twisted
+}  // namespace plait::gaussian

@@ -37,6 +37,8 @@ class Approximation {
 
   /// If not, the last result errs low, and the path is only on the way to a mode.
   bool has_converged() const { return summit_.is_reached; }
+  /// What a further step promised, in log-density.
+  double promised() const { return summit_.promised; }
   /// Whether the last fit found no curvature along some diffuse noise.
   bool is_improper() const { return is_improper_; }
 
@@ -44,6 +46,8 @@ class Approximation {
   void anchor(View<const double> parameters, const Settings& settings);
   /// They start from the last fit's mode, if there was one.
   void advance_anchor();
+  /// The next fit is made anew, even at the same parameters.
+  void forget() { settings_.reset(); }
 
   /// Factors again about the same path, with `share` of the observations' curvature. Returns false
   /// if that is not positive definite, and then it must be done again in another way.

@@ -6,17 +6,19 @@
 
 namespace plait::gaussian {
 
-void FilteringView::begin(FilterObserver& observer, std::size_t improper_rows) {
+void FilteringView::begin(const LookingAhead& model, FilterObserver& observer,
+                          std::size_t improper_rows) {
   observer_ = &observer;
   improper_rows_ = improper_rows;
-  excess_ = untold_ = 0;
+  model_ = &model;
+  untold = 0;
 }
 
 double FilteringView::reweigh(const Row& row, const Weighted& particles) {
   const View<double> log_weights = log_weights_.take(particles.count());
   std::transform(particles.weights, particles.weights + log_weights.size(), log_weights.begin(),
                  [](double weight) { return std::log(weight); });
-  model_.add_filtering_weights(row, particles.states, log_weights);
+  model_->add_filtering_weights(row, particles.states, log_weights);
   ConstBlock states = particles.states;
   states.components = size_;
   return weights_.assign_logs(states, log_weights.data()) -
@@ -24,12 +26,12 @@ double FilteringView::reweigh(const Row& row, const Weighted& particles) {
 }
 
 void FilteringView::observe(const Row& row, const Generation& generation) {
-  const double before = std::exchange(excess_, reweigh(row, generation.particles));
-  untold_ += generation.log_likelihood + excess_ - before;
+  untold += generation.log_likelihood;
   if (row.index < improper_rows_) return show_unknown(row);
+  const double excess = reweigh(row, generation.particles);
   observer_->observe(row, {.particles = weights_,
                            .ancestors = row.index > improper_rows_ ? generation.ancestors : nullptr,
-                           .log_likelihood = std::exchange(untold_, 0)});
+                           .log_likelihood = std::exchange(untold, -excess) + excess});
 }
 
 /// No weights turn particles into an improper law.

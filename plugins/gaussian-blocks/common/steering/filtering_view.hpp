@@ -22,26 +22,26 @@ class LookingAhead {
 class FilteringView final : public FilterObserver {
  public:
   /// The original's states are the first `size`.
-  FilteringView(const LookingAhead& model, std::size_t size) : model_(model), size_(size) {}
+  explicit FilteringView(std::size_t size) : size_(size) {}
 
   /// The first rows of a diffuse start may have no proper law. Their terms go to the next.
-  void begin(FilterObserver& observer, std::size_t improper_rows);
-  /// Goes on after a generation that an earlier pass made.
-  void resume(const Row& row, const Weighted& particles) { excess_ = reweigh(row, particles); }
+  void begin(const LookingAhead& model, FilterObserver& observer, std::size_t improper_rows);
 
   void observe(const Row& row, const Generation& generation) override;
+
+  /// How far the sum of the filter's terms is above that of the terms shown. It is all that is
+  /// carried from row to row.
+  double untold = 0;
 
  private:
   /// Returns the log of the ratio of the new weights' sum to the old.
   double reweigh(const Row& row, const Weighted& particles);
   void show_unknown(const Row& row);
 
-  const LookingAhead& model_;
+  const LookingAhead* model_ = nullptr;
   std::size_t size_;
   FilterObserver* observer_ = nullptr;
   std::size_t improper_rows_ = 0;
-  double excess_ = 0;
-  double untold_ = 0;  ///< The log-likelihood since the last proper generation.
   Buffer<> log_weights_;
   Weights weights_;
   Buffer<> unknown_;

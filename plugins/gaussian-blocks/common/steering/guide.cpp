@@ -45,6 +45,7 @@ Guide::Guide(const Approximation& approximation)
 }
 
 void Guide::clear() {
+  is_positive_.assign(size_, false);
   std::ranges::fill(rules_, 0);
   std::ranges::fill(messages_, 0);
   for (std::size_t step = 0; step < first_steps_.back(); ++step) {
@@ -59,6 +60,12 @@ void Guide::clear() {
 bool Guide::follow(Approximation& approximation) {
   const Path* const scales =
       approximation.course().has_counts() ? &approximation.scales() : nullptr;
+  is_positive_.assign(size_, scales == nullptr);
+  for (std::size_t step = 0; scales == nullptr && step < first_steps_.back(); ++step) {
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (approximation.path().state(step)[i] < 0) is_positive_[i] = false;
+    }
+  }
   for (std::size_t step = 0; step < first_steps_.back(); ++step)
     follow_step(approximation, scales, step);
   rules_[0] += log_root_two_pi * static_cast<double>(diffuse_.size());
@@ -116,12 +123,17 @@ void Guide::follow_row(const Approximation& approximation, std::size_t row) {
   }
 }
 
+/// A state that is never negative mostly changes by factors, and its law is then nearer to normal
+/// on about the scale of its square root. To first order the scale makes no difference.
 ConstBlock Guide::deviations(const double* centre, const ConstBlock& states) const {
   thread_local Buffer<> room;
   const Block found = room.block(size_, states.count);
   for (std::size_t i = 0; i < size_; ++i) {
-    for_packs(states.count, [from = states[i], to = found[i], mean = centre[i]](std::size_t first) {
-      store(to + first, load(from + first) - mean);
+    const double mean = centre[i];
+    const double bend = is_positive_[i] && mean > 1e-100 ? 0.25 / mean : 0;
+    for_packs(states.count, [=, from = states[i], to = found[i]](std::size_t first) {
+      const Pack change = load(from + first) - mean;
+      store(to + first, bend == 0 ? change : change / max(1.0 + bend * change, Pack(0.75)));
     });
   }
   return found;

@@ -26,6 +26,7 @@ class SteeredModel final : public Model, public LookingAhead {
   void observation_log_density(const Parameters& parameters, const Row& row,
                                const ConstBlock& states, double* log_densities) const override;
 
+  std::size_t original_size() const { return size_; }
   ConstBlock original_states(const ConstBlock& states) const {
     return {states.data, size_, states.count, states.stride};
   }

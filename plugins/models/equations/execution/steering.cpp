@@ -25,6 +25,11 @@ class SteeredStep {
 
   const NoiseLayout& layout() const { return layout_; }
 
+  bool is_smooth() const {
+    const auto held = runtime_.graph().lock();
+    return relax(move_).states == move_.function.outputs;
+  }
+
   void take(const Invocation& call) const {
     run(call.parameters.stride == 0 ? with_shared_parameters_ : with_own_parameters_,
         runtime_.surroundings, call);
@@ -68,6 +73,8 @@ class TextSteering final : public Implements<Interface, Steering> {
   }
 
   bool needs_keys() const override { return initial_.layout().streams || first_.layout().streams; }
+
+  bool has_exact_form() const override { return initial_.is_smooth() && first_.is_smooth(); }
 
  private:
   const Schedule& schedule_;

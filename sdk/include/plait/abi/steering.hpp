@@ -27,6 +27,9 @@ class Steering : public Extension<Steering> {
 
   /// Whether either move has randomness besides its `normals`.
   virtual bool needs_keys() const = 0;
+
+  /// Whether the noise form's moves are the model's own, with nothing smoothed or stood in for.
+  virtual bool has_exact_form() const = 0;
 };
 
 }  // namespace plait

@@ -192,6 +192,7 @@ class Adapted<Owner, Runner, Steering> : public AdaptedBase<Owner, Runner, Steer
   }
 
   bool needs_keys() const override { return false; }
+  bool has_exact_form() const override { return true; }
 };
 
 }  // namespace plait::detail
