@@ -51,8 +51,8 @@ TEST_CASE("the iterated block filter finds shared and own parameters of a model 
 
 TEST_CASE("the iterated block filter finds the coupling of a text, where a plain swarm is lost") {
   Rig rig(text_job(fixture_text("ring"), R"({"model": {"constants": {"K": 30}},
-                                             "parameters": {"level": 0}})"),
-          ring_csv({.sites = 30, .rows = 40, .coupling = 0.1, .sd = 0.5}, random_for("text ring")));
+                                             "parameters": {"level": 0, "sd": 1}})"),
+          ring_csv({.sites = 30, .rows = 40, .coupling = 0.1}, random_for("text ring")));
   const double blocked = search_shortfall(rig, ring_search("block-filter"), 80);
   const double plain = search_shortfall(rig, ring_search("bootstrap"), 80);
   MESSAGE(blocked, " ", plain);

@@ -95,6 +95,9 @@ class BlockTour final : public Tour {
       own_[block].adapt(iteration, before.own[block], after.own[block], kinship(founders));
     }
     shared_.adapt(iteration, before.shared, after.shared, lap.kinship);
+    // Too few particles bias every block's copy alike, while the standard error falls with the root
+    // of their number.
+    if (!shared_.moved().empty()) lap.kinship *= std::sqrt(blocks);
     return lap;
   }
 

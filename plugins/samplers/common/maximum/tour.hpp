@@ -14,7 +14,7 @@ class Tour {
   struct Lap {
     Eigen::VectorXd mean;  ///< Of each coordinate, over the particles and the rows.
     double log_likelihood = 0;
-    double kinship = 0;  ///< The mean over what is resampled apart.
+    double kinship = 0;  ///< What the swarm's size is tuned by.
   };
 
   /// The sizes that the swarm takes, unless the job gives one.
