@@ -40,7 +40,7 @@ class BlockFilter final : public Implements<Filter, FreePass, BiasedLikelihood, 
     const Partition& partition = places_.partitions()[partition_];
     check_partition(partition, context.problem());
     blocks_ = group_places(partition, Options(context)["group"]);
-    independent_ = are_independent(partition, blocks_);
+    independent_ = are_independent(context.problem(), partition_, blocks_);
     const std::vector<BlockMembers> members = members_of(partition, blocks_);
     for (const BlockMembers& each : members)
       systems_.push_back({each, History(history_bytes / members.size())});

@@ -2,13 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "plait/abi/prior.hpp"
 #include "plait/toolkit/text/words.hpp"
 
 namespace plait {
 namespace {
 
 constexpr std::size_t no_block = ~std::size_t{0};
+
+std::size_t count_parameter_values(const Model& model) {
+  std::size_t count = 0;
+  for (const Parameter& parameter : model.info().parameters) count += parameter.size;
+  return count;
+}
 
 [[noreturn]] void refuse_group(const Options& option) {
   option.fail(
@@ -74,9 +82,18 @@ std::vector<std::size_t> group_places(const Partition& partition, const Options&
   return blocks;
 }
 
-bool are_independent(const Partition& partition, View<const std::size_t> blocks) {
+bool are_independent(const Problem& problem, std::size_t partition, View<const std::size_t> blocks) {
+  std::vector<double> fixed(count_parameter_values(*problem.model), not_a_number);
+  if (problem.prior != nullptr && problem.prior->terms().size() == fixed.size()) {
+    std::ranges::transform(problem.prior->terms(), fixed.begin(), [](const PriorTerm& term) {
+      return term.free ? not_a_number : term.value;
+    });
+  }
+  std::vector<std::size_t> families(blocks.size());
+  find<Places>(*problem.model)->find_families(partition, fixed, families);
+  std::map<std::size_t, std::size_t> block_of_family;
   for (std::size_t k = 0; k < blocks.size(); ++k) {
-    if (blocks[k] != blocks[partition.families.empty() ? 0 : partition.families[k]]) return false;
+    if (block_of_family.try_emplace(families[k], blocks[k]).first->second != blocks[k]) return false;
   }
   return true;
 }
@@ -95,12 +112,10 @@ void check_partition(const Partition& partition, const Problem& problem) {
                      std::to_string(size) + " entries, each the position of one of its " +
                      std::to_string(places) + " labels.");
   };
-  std::size_t values = 0;
-  for (const Parameter& parameter : info.parameters) values += parameter.size;
   check("states", partition.states, info.states.size());
   check("observations", partition.observations, info.observations.size());
-  if (!partition.parameters.empty()) check("parameters", partition.parameters, values, true);
-  if (!partition.families.empty()) check("families", partition.families, places);
+  if (!partition.parameters.empty())
+    check("parameters", partition.parameters, count_parameter_values(*problem.model), true);
 }
 
 }  // namespace plait

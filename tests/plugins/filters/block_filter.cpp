@@ -1,8 +1,6 @@
 // The block filter, on a model in C++ that declares its places.
 #include <doctest/doctest.h>
 
-#include <numeric>
-
 #include "plait/abi/likelihood.hpp"
 #include "plait/abi/places.hpp"
 #include "plait/testing/conformance.hpp"
@@ -13,10 +11,8 @@ namespace {
 
 constexpr const char* gappy_sites = "t,a,b,c\n1,0.9,-1.1,NA\n2,NA,NA,NA\n3,1.2,NA,-0.8\n";
 
-std::string ring_job(double coupling, const char* claim = "nothing", double sd = 1) {
-  return fmt::format(
-      R"({{"model": {{"plugin": "ring", "claim": "{}"}}, "parameters": {{"coupling": {}, "sd": {}}}}})",
-      claim, coupling, sd);
+std::string ring_job(double coupling, double sd = 1) {
+  return fmt::format(R"({{"model": "ring", "parameters": {{"coupling": {}, "sd": {}}}}})", coupling, sd);
 }
 
 std::string block_spec(const std::string& options) {
@@ -75,7 +71,7 @@ double shortfall_on_ring(Rig& rig, const std::string& spec, Random& random) {
 
 TEST_CASE("without coupling the block filter is unbiased, and its paths are right") {
   constexpr std::size_t passes = 60000;
-  Rig rig(ring_job(0, "independence"), gappy_sites);
+  Rig rig(ring_job(0), gappy_sites);
   const testing::GaussianAnswer answer(rig.problem(), rig.parameters());
   const Pass pass = {.parameters = rig.parameters(), .path = PathMethod::trace};
   Random random = random_for("independent blocks");
@@ -159,13 +155,12 @@ TEST_CASE("on a ring the error for each site falls as the blocks grow") {
   Random random = random_for("larger blocks");
   testing::Tally fall;
   for (int series = 0; series < 100; ++series) {
-    Rig rig(ring_job(0.36, "nothing", 2.5),
+    Rig rig(ring_job(0.36, 2.5),
             ring_csv({.sites = 24, .rows = 30, .coupling = 0.36, .sd = 2.5}, {random()}));
     fall.add(shortfall_on_ring(rig, block_spec(R"("particles": 1000)"), random) -
              shortfall_on_ring(rig, block_spec(R"("particles": 1000, "group": 4)"), random));
   }
   CHECK(fall.mean() > 4.5 * fall.standard_error());
-  MESSAGE(fall.mean(), " ", fall.standard_error());
 }
 
 TEST_CASE("the block filter gives the same run on any number of threads") {
@@ -192,7 +187,7 @@ TEST_CASE("the block filter says what is wrong with its options, or with a parti
   CHECK(has_text(error(R"("group": ["a", "b"])"), "lists of labels"));
   CHECK(has_text(error(R"("group": [["a", "d"]])"), R"(site has no label "d")"));
   CHECK(has_text(error(R"("group": [["a", "b"], ["a"]])"), "listed twice"));
-  Rig faulty(ring_job(0, "too-few-states"), gappy_sites);
+  Rig faulty(R"({"model": {"plugin": "ring", "faulty": true}})", gappy_sites);
   CHECK(has_text(input_error([&] { faulty.make<Filter>("block-filter"); }), "must have 3 entries"));
 }
 

@@ -1,7 +1,5 @@
 #include "analysis/partition.hpp"
 
-#include <boost/pending/disjoint_sets.hpp>
-#include <ranges>
 #include <utility>
 
 #include "analysis/obstacle.hpp"
@@ -12,8 +10,6 @@
 
 namespace plait::equations {
 namespace {
-
-bool is_state_leaf(Term term) { return term.is(Op::state) || term.is(Op::previous); }
 
 class Partitioner {
  public:
@@ -34,7 +30,6 @@ class Partitioner {
     for (std::size_t place = 0; place < result_.labels.size(); ++place) places_.push_back(place);
     split_density(density);
     settle_unlabelled_states();
-    find_families();
     find_owners();
     return std::move(result_);
   }
@@ -100,55 +95,21 @@ class Partitioner {
 
   /// A state that no data resample would follow its prior for ever.
   void settle_unlabelled_states() {
-    certain_.resize(model_.states.size());
+    std::vector<bool>& certain = result_.certain;
+    certain.resize(model_.states.size());
     std::vector<bool> informed(model_.states.size());
     if (places_.size() > unlabelled_) mark_sources({result_.densities[unlabelled_]}, informed);
-    for (std::size_t k = 0; k < certain_.size(); ++k) {
+    for (std::size_t k = 0; k < certain.size(); ++k) {
       if (result_.states[k] != unlabelled_) continue;
-      certain_[k] = is_certain(k);
-      if (certain_[k] || informed[k]) continue;
+      certain[k] = is_certain(k);
+      if (certain[k] || informed[k]) continue;
       throw Obstacle({}, "the state " + model_.states[k] + " belongs to no " + name_ +
                              ", so no block's data could correct it. Give each " + name_ +
                              " its own, or work it out in \"derived\"");
     }
-    for (std::size_t k = 0; k < certain_.size(); ++k) {
-      if (certain_[k]) result_.states[k] = 0;
+    for (std::size_t k = 0; k < certain.size(); ++k) {
+      if (certain[k]) result_.states[k] = 0;
     }
-  }
-
-  /// Joins the places that read one another's states, or the same draw.
-  void join_readers(const Terms& outputs, const std::vector<std::size_t>& places,
-                    boost::disjoint_sets_with_storage<>& families) const {
-    const Terms parts = parts_reading(input::particle, outputs);
-    TermArray<bool> is_uncertain;
-    for (const Term term : parts) {
-      const auto carries = [&](Term operand) { return is_uncertain.of(operand); };
-      is_uncertain[term] = is_state_leaf(term) ? !certain_[term->index]
-                                               : term.is(Op::noise) || is_random(term->op) ||
-                                                     std::ranges::any_of(term->operands, carries);
-    }
-    TermArray<std::optional<std::size_t>> reader;
-    const auto read = [&](Term term, std::size_t place) {
-      if (!is_uncertain.of(term)) return;
-      families.union_set(reader[term].value_or(place), place);
-      reader[term] = place;
-    };
-    for (std::size_t k = 0; k < outputs.size(); ++k) read(outputs[k], places[k]);
-    for (const Term term : std::views::reverse(parts)) {
-      const std::optional<std::size_t> place = reader.of(term);
-      if (!place) continue;
-      if (is_state_leaf(term)) read(term, result_.states[term->index]);
-      for (const Term operand : term->operands) read(operand, *place);
-    }
-  }
-
-  void find_families() {
-    boost::disjoint_sets_with_storage<> families(places_.size());
-    for (const Terms* move : moves_) join_readers(*move, result_.states, families);
-    join_readers(result_.densities, places_, families);
-    std::map<std::size_t, std::size_t> firsts;
-    for (const std::size_t place : places_)
-      result_.families.push_back(firsts.try_emplace(families.find_set(place), place).first->second);
   }
 
   /// A parameter is a place's if no other reads it; or if it has that label, and is read there.
@@ -182,7 +143,6 @@ class Partitioner {
   std::size_t unlabelled_;  ///< The place of what has no label.
   std::array<const Terms*, 2> moves_;
   std::vector<std::size_t> places_;  ///< 0, 1, 2, ...
-  std::vector<bool> certain_;
   PartitionedModel result_;
 };
 

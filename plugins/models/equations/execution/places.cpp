@@ -90,6 +90,11 @@ class TextPlaces final : public Implements<Interface, Places> {
         runtime_.surroundings, weighing(parameters, row, states, log_densities));
   }
 
+  void find_families(std::size_t partition, View<const double> fixed,
+                     View<std::size_t> families) const override {
+    equations::find_families(division_of(partition).model, runtime_.model.analysed, fixed, families);
+  }
+
   LocalParameters* with_local_parameters(std::size_t partition, View<const double> parameters,
                                          View<const std::size_t> sources) const override {
     return new TextLocalParameters(runtime_, division_of(partition).model, parameters, sources);
@@ -127,8 +132,7 @@ class TextPlaces final : public Implements<Interface, Places> {
     };
     division.densities = {nullptr, lazily(0), lazily(input::parameters)};
     for (const std::string& label : model.labels) division.labels.push_back(label.c_str());
-    return {name,          division.labels, model.states, model.observations, model.parameters,
-            model.families};
+    return {name,          division.labels, model.states, model.observations, model.parameters};
   }
 
   Runtime runtime_;

@@ -17,9 +17,6 @@ struct Partition {
   View<const std::size_t> observations;  ///< The place of each.
   /// For each value of the parameters, the place whose data tell of it. Empty if all are shared.
   View<const std::size_t> parameters = {};
-  /// For each place, the first of its family. Families are independent of one another, whatever
-  /// the parameters. Empty if nothing is known to be.
-  View<const std::size_t> families = {};
   /// Why the model cannot be taken in these places, or null. With one, the lists may be empty.
   const char* obstacle = nullptr;
 };
@@ -52,6 +49,12 @@ class Places : public Extension<Places> {
   virtual void place_log_densities(std::size_t partition, const Parameters& parameters,
                                    const Row& row, const ConstBlock& states,
                                    const Block& log_densities) const = 0;
+
+  /// May sort the places into families that are independent of one another, by giving each the
+  /// number of its family. On entry all have the same. `fixed` has the value of each parameter, or
+  /// NaN where the answer must hold for any.
+  virtual void find_families(std::size_t /*partition*/, View<const double> /*fixed*/,
+                             View<std::size_t> /*families*/) const {}
 
   /// Place u reads parameter k from the component `sources[u * parameters.size() + k]`, or from
   /// `parameters` if that is `fixed`. The caller owns the result. A model may return null: a search

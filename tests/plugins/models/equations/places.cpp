@@ -34,9 +34,9 @@ const Partition& partition_of(const Rig& rig, std::size_t dimension = 0) {
 
 Positions listed(View<const std::size_t> view) { return {view.begin(), view.end()}; }
 
-Positions families_with(const std::string& transition, const std::string& more = "",
-                        const std::string& observation = "") {
-  return listed(partition_of(Rig(towns_job(transition, more, observation), two_towns)).families);
+bool is_unbiased(const std::string& job) {
+  Rig rig(job, two_towns);
+  return likelihood_kind(*rig.make<Filter>("block-filter")) == LikelihoodKind::unbiased;
 }
 
 constexpr const char* own_walks = "for u in town { x[u] ~ normal(own[u] * x[u], rate) }";
@@ -62,21 +62,28 @@ TEST_CASE("counters, lags and second indices go with their label") {
   for (std::size_t k = 0; k < names.size(); ++k)
     CHECK(has_text(names[k], std::string("[") + towns.labels[towns.states[k]]));
   CHECK(listed(towns.observations) == Positions{0, 1});
-  CHECK(listed(towns.families) == Positions{0, 1});
   CHECK(has_text(partition_of(rig, 1).obstacle, "no observation has an entry for each age"));
 }
 
 TEST_CASE("places are independent only if they share no state and no draw") {
-  const Positions apart = {0, 1};
-  const Positions together = {0, 0};
-  CHECK(families_with(own_walks) == apart);
-  CHECK(families_with("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }",
-                      "clock = 0") == apart);
-  CHECK(families_with(R"(for u in town { x[u] ~ normal(rate * x["A"], 1) })") == together);
-  CHECK(families_with("let shock ~ normal(0, 1); for u in town { x[u] += shock }") == together);
-  CHECK(families_with("let shock ~ poisson(2); for u in town { x[u] += shock }") == together);
-  CHECK(families_with(R"(flows { x["A"] -> x["B"] at rate })") == together);
-  CHECK(families_with(own_walks, "", "for u in town { y[u] ~ normal(sum(x), 1) }") == together);
+  CHECK(is_unbiased(towns_job(own_walks)));
+  CHECK(is_unbiased(towns_job("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }", "clock = 0")));
+  for (const char* coupled : {R"(for u in town { x[u] ~ normal(rate * x["A"], 1) })",
+                              "let shock ~ normal(0, 1); for u in town { x[u] += shock }",
+                              "let shock ~ poisson(2); for u in town { x[u] += shock }",
+                              R"(flows { x["A"] -> x["B"] at rate })"}) {
+    CHECK_FALSE_MESSAGE(is_unbiased(towns_job(coupled)), std::string(coupled));
+  }
+  CHECK_FALSE(is_unbiased(towns_job(own_walks, "", "for u in town { y[u] ~ normal(sum(x), 1) }")));
+}
+
+TEST_CASE("a coupling that the job fixes at 0 is none, but one that only starts there is") {
+  auto job = nlohmann::json::parse(
+      towns_job("let pull = rate / 2 * sum(x); for u in town { x[u] ~ normal(x[u] + pull, 1) }"));
+  job["parameters"]["rate"] = 0;
+  CHECK(is_unbiased(job.dump()));
+  job["parameters"]["rate"] = {{"prior", "normal"}, {"mean", 0}, {"sd", 1}, {"init", 0}};
+  CHECK_FALSE(is_unbiased(job.dump()));
 }
 
 TEST_CASE("a parameter belongs to the place that reads it") {
