@@ -4,10 +4,12 @@
 
 #include <numeric>
 
+#include "../common/blocked_filter.hpp"
 #include "lost_particles.hpp"
 #include "plait/abi/discretisation.hpp"
 #include "plait/abi/filter.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/blocks.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/noise.hpp"
 #include "prediction.hpp"
@@ -102,11 +104,16 @@ void StepCheck::add(const ReadyJob& job, const ParameterSample& sample, std::siz
   }
   Problem finer = job.problem();
   finer.model = halved.get();
-  const std::array filters = {make<Filter>(job, job.problem()), make<Filter>(job, finer)};
+  const std::array filters = {make_checking_filter(job, job.problem()),
+                              make_checking_filter(job, finer)};
   for (const std::unique_ptr<Filter>& filter : filters) {
     if (filter == nullptr) return;
     filter->suggest_particles(std::max(particles, fewest_particles));
     choose_filter(*filter, sample[0], FilterUse::plainest);
+    if (find<BlockedPass>(*filter) != nullptr) {
+      filter->suggest_particles(
+          std::min(filter->particles(), affordable_block_particles(job.problem()) / 4));
+    }
   }
   const bool is_exact = filters[0]->particles() + filters[1]->particles() == 0;
   constexpr std::size_t most_passes = 16;

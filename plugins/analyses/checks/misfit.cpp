@@ -114,7 +114,6 @@ bool is_well_beyond(const Predicted& line, double overshoot) {
 /// tails allows that now and then, so its own density must find the row absurd too.
 std::vector<std::size_t> find_outliers(const Prediction& prediction) {
   const Predictive& table = prediction.table;
-  const std::size_t width = table.names.size();
   std::vector<double> scores;
   for (const Predicted& line : table.lines) {
     if (std::isfinite(line.log_score) && !line.is_censored()) scores.push_back(line.log_score);
@@ -123,12 +122,12 @@ std::vector<std::size_t> find_outliers(const Prediction& prediction) {
   if (scores.empty()) scores = {0};
   const auto middle = scores.begin() + std::ssize(scores) / 2;
   std::nth_element(scores.begin(), middle, scores.end());
-  const auto columns = static_cast<double>(width);
+  const auto columns = static_cast<double>(prediction.scored_together);
   const double margin = (12 + 3 * std::sqrt(columns)) / columns;
   std::vector<std::size_t> lines;
   for (std::size_t line = 0; line < table.lines.size(); ++line) {
     // The score of a censored cell alone is the log of a probability, which has no units.
-    const double usual = table.lines[line].is_censored() && width == 1 ? 0 : *middle;
+    const double usual = table.lines[line].is_censored() && columns == 1 ? 0 : *middle;
     if (is_well_beyond(table.lines[line], prediction.overshoots[line]) &&
         table.lines[line].log_score < usual - margin)
       lines.push_back(line);

@@ -1,7 +1,9 @@
 #include "prediction.hpp"
 
 #include <numeric>
+#include <set>
 
+#include "../common/blocked_filter.hpp"
 #include "../common/checking_filter.hpp"
 #include "../common/simulated_series.hpp"
 #include "finite_prediction.hpp"
@@ -10,6 +12,7 @@
 #include "order.hpp"
 #include "plait/abi/diffuse_start.hpp"
 #include "plait/abi/observation_driven.hpp"
+#include "plait/toolkit/filtering/blocks.hpp"
 
 namespace plait::analyses {
 namespace {
@@ -38,7 +41,7 @@ class Passes final : public FilterObserver {
         width_(job.problem().data->columns.size()),
         passes_(passes),
         a_pass_(simulations_a_pass(rows_.size() * width_ * units, passes)),
-        scores_(rows_.size() * passes, not_a_number) {
+        scores_(rows_.size() * width_ * passes, not_a_number) {
     if (auto* const normal = find<NormalPredictions>(*filter.filter())) {
       exact_.emplace(*normal, rows_, width_);
     } else {
@@ -51,6 +54,8 @@ class Passes final : public FilterObserver {
     pass_ = pass;
     passed_ = 0;
     thinness_ = 0;
+    blocked_ = find<BlockedPass>(*filter_.filter());
+    blocks_ = blocks_of_columns(*filter_.filter(), filter_.problem());
     if (!filter_.model().bind(parameters)) return 0;
     if (exact_) {
       exact_->add({.parameters = parameters, .observer = this});
@@ -60,10 +65,13 @@ class Passes final : public FilterObserver {
       Random random = check_stream(job_, Use::filter, pass);
       filter_.filter()->run({.parameters = parameters, .observer = this}, random);
     }
-    if (passed_ < rows_.size()) scores_[passed_ * passes_ + pass] = -infinity;
+    for (std::size_t k = 0; k < width_ && passed_ < rows_.size(); ++k)
+      scores_[(passed_ * width_ + k) * passes_ + pass] = -infinity;
     return passed_;
   }
 
+  /// The block of each column. A block's columns have one likelihood.
+  const std::vector<std::size_t>& blocks() const { return blocks_; }
   std::size_t a_pass() const { return a_pass_; }
   const std::optional<NormalMixtures>& exact() const { return exact_; }
 
@@ -79,9 +87,9 @@ class Passes final : public FilterObserver {
     return {first, static_cast<std::size_t>(last - first)};
   }
 
-  /// The log of the mean, over the passes that reached it, of a row's likelihood.
-  double log_score(std::size_t row) const {
-    const View<const double> scores(&scores_[row * passes_], passes_);
+  /// The log of the mean, over the passes that reached it, of the likelihood of a line's block.
+  double log_score(std::size_t line) const {
+    const View<const double> scores(&scores_[line * passes_], passes_);
     double top = not_a_number;
     for (const double score : scores) top = std::fmax(top, score);
     if (!std::isfinite(top)) return top;
@@ -98,8 +106,14 @@ class Passes final : public FilterObserver {
   void observe(const Row& row, const Generation& generation) override {
     if (!(generation.log_likelihood > -infinity)) return;
     passed_ = row.index + 1;
-    scores_[row.index * passes_ + pass_] = generation.log_likelihood;
-    if (filter_.filter()->particles() > 0) {
+    for (std::size_t k = 0; k < width_; ++k) {
+      scores_[(row.index * width_ + k) * passes_ + pass_] =
+          blocked_ ? blocked_->row_log_likelihoods()[blocks_[k]] : generation.log_likelihood;
+    }
+    if (blocked_) {
+      const View<const double> sizes = blocked_->effective_sizes();
+      for (const double size : sizes) thinness_ += 1 / size / static_cast<double>(sizes.size());
+    } else if (filter_.filter()->particles() > 0) {
       const Weighted& particles = generation.particles;
       const double* const weights = particles.weights;
       thinness_ += std::transform_reduce(weights, weights + particles.count(), weights, 0.0) /
@@ -127,6 +141,8 @@ class Passes final : public FilterObserver {
   std::optional<NormalMixtures> exact_;
   std::vector<double> simulated_;
   std::vector<double> scores_;
+  const BlockedPass* blocked_ = nullptr;
+  std::vector<std::size_t> blocks_ = std::vector<std::size_t>(width_);
   Random random_ = {0};
   std::size_t pass_ = 0;
   std::size_t passed_ = 0;
@@ -174,20 +190,25 @@ void tabulate(const ReadyJob& job, View<const Row> rows, Passes& passes, Predict
   const bool may_be_conditional = find<ObservationDriven>(*job.problem().model) != nullptr ||
                                   find<DiffuseStart>(*job.problem().model) != nullptr;
   const std::optional<NormalMixtures>& exact = passes.exact();
+  const std::vector<std::size_t>& blocks = passes.blocks();
+  for (const std::size_t block : std::set(blocks.begin(), blocks.end())) {
+    prediction.scored_together =
+        std::max<std::size_t>(prediction.scored_together, std::ranges::count(blocks, block));
+  }
   auto line = table.lines.begin();
   for (const Row& row : rows) {
     if (row.index < job.first_data_row()) continue;
     std::vector<View<double>> simulated(width);
     std::vector<bool> scored(width);
+    std::vector<double> present(std::ranges::max(blocks) + 1);
     for (std::size_t k = 0; k < width; ++k) {
       simulated[k] = passes.simulated(row.index * width + k);
       const bool is_predicted = exact ? exact->has(row.index * width + k) : !simulated[k].empty();
       scored[k] = !std::isnan(row.y[k]) && (is_predicted || !may_be_conditional);
+      present[blocks[k]] += scored[k] ? 1 : 0;
     }
-    const auto present = std::ranges::count(scored, true);
-    const double score = passes.log_score(row.index);
     for (std::size_t k = 0; k < width; ++k, ++line) {
-      if (scored[k]) line->log_score = score / static_cast<double>(present);
+      if (scored[k]) line->log_score = passes.log_score(row.index * width + k) / present[blocks[k]];
       prediction.overshoots.push_back(exact
                                           ? exact->summarise(row.index * width + k, *line)
                                           : summarise_line(simulated[k], random.uniform(), *line));
@@ -210,13 +231,18 @@ std::optional<Prediction> predict_rows(const ReadyJob& job, const ParameterSampl
   // The first pass is repeated with more particles until they follow the data.
   std::size_t particles = std::max(fewest_particles, passes.a_pass());
   std::size_t furthest = 0;
+  // More particles are no cure for many places, so there the filter is chosen first.
+  const bool has_places = find<Places>(*job.problem().model) != nullptr;
+  if (has_places) checking.choose_at(sample[0]);
+  std::size_t most = 2 * most_particles_in_all / std::max<std::size_t>(sample.size(), 4);
+  if (has_places && find<BlockedPass>(*filter) != nullptr)
+    most = std::min(most, affordable_block_particles(checking.problem()) / sample.size());
   for (bool enough = false; !enough; particles *= 4) {
     const bool free = filter->suggest_particles(particles);
     furthest = passes.run(sample[0], 0);
-    enough = !free || (furthest == rows.size() && passes.thinness() < 0.03) ||
-             2 * particles * std::max<std::size_t>(sample.size(), 4) > most_particles_in_all;
+    enough = !free || (furthest == rows.size() && passes.thinness() < 0.03) || 4 * particles > most;
   }
-  if (checking.choose_at(sample[0])) furthest = passes.run(sample[0], 0);
+  if (!has_places && checking.choose_at(sample[0])) furthest = passes.run(sample[0], 0);
   Prediction prediction = {.degenerate = passes.thinness() > 0.1,
                            .series_checked = units,
                            .particles = filter->particles()};

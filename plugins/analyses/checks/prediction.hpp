@@ -22,8 +22,9 @@ struct Prediction {
   bool degenerate = false;
   /// The row by which every pass had lost all its particles, if they all did.
   std::optional<std::size_t> lost;
-  std::size_t series_checked = 1;  ///< This one and the other units of its panel.
-  std::size_t particles = 0;       ///< As many as its filter came to have.
+  std::size_t scored_together = 1;  ///< The most columns that share a row's log score.
+  std::size_t series_checked = 1;   ///< This one and the other units of its panel.
+  std::size_t particles = 0;        ///< As many as its filter came to have.
 };
 
 /// There is none if the model cannot simulate, or no filter fits it. Of a long series, it predicts

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "blocked_filter.hpp"
 #include "plait/abi/draft/filtered_covariance.hpp"
 #include "plait/toolkit/filtering/diffuse_start.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
@@ -60,7 +61,7 @@ CheckingFilter::CheckingFilter(const ReadyJob& job, std::size_t rows)
       problem_(with_data(job.problem(), data_)),
       model_(problem_),
       simulator_(model_.capability<ObservationSimulator>()),
-      filter_(make<Filter>(job, problem_)),
+      filter_(make_checking_filter(job, problem_)),
       state_(model_.dimension()),
       observations_(problem_.model->info().observations.size()) {
   if (filter_) put_off_choice(*filter_, FilterUse::plainest);

@@ -8,6 +8,7 @@
 #include "plait/abi/diffuse_start.hpp"
 #include "plait/abi/likelihood.hpp"
 #include "plait/toolkit/bound_model.hpp"
+#include "plait/toolkit/filtering/blocks.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/particle_rule.hpp"
 #include "plait/toolkit/noise.hpp"
@@ -108,15 +109,21 @@ void StateSmoother::tune(const ParameterSample& sample) {
   constexpr int most_rounds = 3;
   const auto most = static_cast<std::size_t>(
       Options(job_->settings())["sampler"]["max_particles"].number_or(usual_most));
-  const ParticleRule rule = {.target = 0.5, .fewest = std::min(fewest, most), .most = most};
+  ParticleRule rule = {.target = 0.5, .fewest = std::min(fewest, most), .most = most};
   const std::unique_ptr<Filter> filter = make_filter();
   if (auto* const choice = find<FilterChoice>(*filter)) {
     filter->suggest_particles(rule.fewest);
     choice->choose(sample[sample.size() / 2], FilterUse::estimates);
     choice_.assign(choice->choice().begin(), choice->choice().end());
   }
+  if (const auto* const blocked = find<BlockedPass>(*filter)) {
+    in_blocks_ = true;
+    rule.target *= static_cast<double>(std::ranges::max(blocked->blocks()) + 1);
+    rule.most = std::min(most, affordable_block_particles(unit_->job->problem()) / 4);
+  }
   Random random = check_stream(*job_, Use::filter, unit_->first_row);
-  const bool is_free = filter->particles() > 0 && filter->suggest_particles(rule.fewest);
+  const bool is_free = filter->particles() > 0 && filter->suggest_particles(rule.fewest) &&
+                       !(in_blocks_ && rule.most < 2 * rule.fewest);
   for (int round = 0; is_free && round < most_rounds; ++round) {
     double variance = 0;
     for (std::size_t k = 0; k < points; ++k) {
@@ -132,7 +139,7 @@ void StateSmoother::tune(const ParameterSample& sample) {
 
 std::size_t StateSmoother::affordable_passes() const {
   constexpr std::size_t most_values = 400'000'000;
-  constexpr std::size_t fewest = 100;
+  const std::size_t fewest = in_blocks_ ? 32 : 100;
   if (!needs_filter_) return std::numeric_limits<std::size_t>::max();
   // A row of an exact filter costs about as much as so many particles.
   constexpr std::size_t overhead = 32;
@@ -190,6 +197,10 @@ std::vector<std::vector<double>> StateSmoother::draw(const ParameterSample& samp
     throw InputError(
         "the states cannot be drawn, as the filter finds the data impossible at some "
         "of the parameters. If it has particles, allow the sampler more.");
+  }
+  if (weighs && in_blocks_) {
+    // A sum over blocks is too noisy to weigh by: one pass would take all the weight.
+    std::ranges::replace_if(logs, [](double log) { return log > -infinity; }, 0);
   }
   if (weighs && weigh_passes(logs, draws, each, random) < fewest_effective &&
       passes >= 2 * static_cast<std::size_t>(fewest_effective)) {

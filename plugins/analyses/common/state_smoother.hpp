@@ -36,6 +36,7 @@ class StateSmoother {
   const ReadyJob::Unit* unit_;
   std::vector<std::size_t> rows_;
   bool needs_filter_ = true;
+  bool in_blocks_ = false;
   std::string spec_;
   std::vector<double> choice_;  ///< See `FilterChoice`.
   PathMethod method_ = PathMethod::trace;

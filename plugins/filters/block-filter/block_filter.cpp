@@ -45,9 +45,10 @@ class BlockFilter final : public Implements<Filter, FreePass, BiasedLikelihood, 
     for (const BlockMembers& each : members)
       systems_.push_back({each, History(history_bytes / members.size())});
     log_factors_ = row_terms_ = effective_sizes_ = std::vector<double>(members.size());
-    context.note("blocks", (std::to_string(members.size()) + " by " + partition.dimension +
-                            (independent_ ? ", independent" : ", coupled"))
-                               .c_str());
+    const auto is_usable = [](const Partition& each) { return each.obstacle == nullptr; };
+    if (!Options(context)["by"].given() &&
+        std::ranges::count_if(places_.partitions(), is_usable) > 1)
+      context.note("blocks", (std::string("by ") + partition.dimension).c_str());
   }
 
   const char* refusal(bool conditional, PathMethod path) const override {

@@ -82,7 +82,8 @@ std::vector<std::size_t> group_places(const Partition& partition, const Options&
   return blocks;
 }
 
-bool are_independent(const Problem& problem, std::size_t partition, View<const std::size_t> blocks) {
+bool are_independent(const Problem& problem, std::size_t partition,
+                     View<const std::size_t> blocks) {
   std::vector<double> fixed(count_parameter_values(*problem.model), not_a_number);
   if (problem.prior != nullptr && problem.prior->terms().size() == fixed.size()) {
     std::ranges::transform(problem.prior->terms(), fixed.begin(), [](const PriorTerm& term) {
@@ -93,7 +94,8 @@ bool are_independent(const Problem& problem, std::size_t partition, View<const s
   find<Places>(*problem.model)->find_families(partition, fixed, families);
   std::map<std::size_t, std::size_t> block_of_family;
   for (std::size_t k = 0; k < blocks.size(); ++k) {
-    if (block_of_family.try_emplace(families[k], blocks[k]).first->second != blocks[k]) return false;
+    if (block_of_family.try_emplace(families[k], blocks[k]).first->second != blocks[k])
+      return false;
   }
   return true;
 }

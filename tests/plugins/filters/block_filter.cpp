@@ -12,7 +12,8 @@ namespace {
 constexpr const char* gappy_sites = "t,a,b,c\n1,0.9,-1.1,NA\n2,NA,NA,NA\n3,1.2,NA,-0.8\n";
 
 std::string ring_job(double coupling, double sd = 1) {
-  return fmt::format(R"({{"model": "ring", "parameters": {{"coupling": {}, "sd": {}}}}})", coupling, sd);
+  return fmt::format(R"({{"model": "ring", "parameters": {{"coupling": {}, "sd": {}}}}})", coupling,
+                     sd);
 }
 
 std::string block_spec(const std::string& options) {

@@ -92,7 +92,8 @@ class TextPlaces final : public Implements<Interface, Places> {
 
   void find_families(std::size_t partition, View<const double> fixed,
                      View<std::size_t> families) const override {
-    equations::find_families(division_of(partition).model, runtime_.model.analysed, fixed, families);
+    equations::find_families(division_of(partition).model, runtime_.model.analysed, fixed,
+                             families);
   }
 
   LocalParameters* with_local_parameters(std::size_t partition, View<const double> parameters,
@@ -132,7 +133,7 @@ class TextPlaces final : public Implements<Interface, Places> {
     };
     division.densities = {nullptr, lazily(0), lazily(input::parameters)};
     for (const std::string& label : model.labels) division.labels.push_back(label.c_str());
-    return {name,          division.labels, model.states, model.observations, model.parameters};
+    return {name, division.labels, model.states, model.observations, model.parameters};
   }
 
   Runtime runtime_;

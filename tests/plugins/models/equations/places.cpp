@@ -67,7 +67,8 @@ TEST_CASE("counters, lags and second indices go with their label") {
 
 TEST_CASE("places are independent only if they share no state and no draw") {
   CHECK(is_unbiased(towns_job(own_walks)));
-  CHECK(is_unbiased(towns_job("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }", "clock = 0")));
+  CHECK(is_unbiased(
+      towns_job("clock += 1; for u in town { x[u] ~ normal(x[u] + clock, 1) }", "clock = 0")));
   for (const char* coupled : {R"(for u in town { x[u] ~ normal(rate * x["A"], 1) })",
                               "let shock ~ normal(0, 1); for u in town { x[u] += shock }",
                               "let shock ~ poisson(2); for u in town { x[u] += shock }",

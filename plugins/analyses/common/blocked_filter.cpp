@@ -1,0 +1,32 @@
+#include "blocked_filter.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "plait/abi/filter_choice.hpp"
+#include "plait/abi/places.hpp"
+
+namespace plait::analyses {
+
+std::unique_ptr<Filter> make_checking_filter(const ReadyJob& job, const Problem& problem) {
+  if (find<Places>(*problem.model) != nullptr &&
+      Options(job.settings())["sampler"]["filter"].given()) {
+    nlohmann::json spec = nlohmann::json::parse(job.text()).at("sampler").at("filter");
+    spec.erase("particles");
+    std::unique_ptr<Filter> own(
+        static_cast<Filter*>(job.create(Filter::kind, spec.dump().c_str(), problem)));
+    if (find<FilterChoice>(*own) == nullptr && find<BlockedPass>(*own) != nullptr) return own;
+  }
+  return make<Filter>(job, problem);
+}
+
+std::vector<std::size_t> blocks_of_columns(const Filter& filter, const Problem& problem) {
+  std::vector<std::size_t> blocks(problem.data->columns.size());
+  if (const auto* const blocked = find<BlockedPass>(filter)) {
+    const Partition& partition = find<Places>(*problem.model)->partitions()[blocked->partition()];
+    for (std::size_t k = 0; k < blocks.size(); ++k)
+      blocks[k] = blocked->blocks()[partition.observations[k]];
+  }
+  return blocks;
+}
+
+}  // namespace plait::analyses
