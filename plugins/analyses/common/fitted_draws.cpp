@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "approximate_results.hpp"
 #include "around_maximum.hpp"
 #include "plait/toolkit/modelling/reporter.hpp"
 #include "state_smoother.hpp"
@@ -150,6 +151,7 @@ FittedDraws draw_from_fit(FinishedRun& run, const ReadyJob& job, const DrawReque
     draws = smoothed_draws(job, sample, rows, request.count, chunks, fitted.messages);
   }
   tell_of_maximum(summary, request, fitted.messages);
+  repeat_approximation(summary, fitted.messages);
   const std::size_t distinct = draws.states[0].size();
   for (std::size_t k = 0; k < request.count; ++k) {
     fitted.parameters.push_back(

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "../common/approximate_results.hpp"
 #include "../common/parameter_sample.hpp"
 #include "../common/seen_rows.hpp"
 #include "plait/abi/diffuse_start.hpp"
@@ -224,6 +225,7 @@ Ranking rank_runs(Workspace& workspace, View<const char* const> folders) {
     if (!reason.empty() && !ranking.by_aic)
       messages.warn(reason.ends_with('.') ? reason : reason + ".");
     ranking.by_evidence = ranking.by_evidence && reason.empty();
+    repeat_approximation(run.outputs.summary, messages);
     if (run.scores.empty()) messages.warn("it has no predictive.csv, and so no score.");
     for (const std::string& warning : messages.warnings)
       ranking.warnings.push_back(run.folder.string() + ": " + warning);
