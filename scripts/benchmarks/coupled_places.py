@@ -1,6 +1,6 @@
 """Measures the block filter, and the search for a maximum over it.
 
-Usage: scripts/bench coupled-places [--years 5] [--free NAME]... [STUDY]...
+Usage: scripts/bench coupled-places [--years 14] [--free NAME]... [STUDY]...
 
 `ring` sets its error against the Kalman filter on coupled Gaussian sites. `towns` sets twenty
 measles towns against their published log-likelihood, and times a pass with and without coupling.
@@ -115,8 +115,8 @@ def measure_coupling(folder: Path, arguments: argparse.Namespace) -> None:
     job = towns_job({"prior": "normal", "on": "log", "mean": 5, "sd": 2}, file="cases.csv")
     for name in arguments.free:
         del job["parameters"][name]
-    sampler = {"plugin": "mle", "filter": in_blocks(), "max_particles": 1024, "evaluations": 4}
-    job |= {"sampler": sampler | {"particles": 256, "states": False}, "chains": 2, "draws": 40}
+    sampler = {"plugin": "mle", "filter": in_blocks(), "max_particles": 1024, "evaluations": 6}
+    job |= {"sampler": sampler | {"particles": 512, "states": False}, "chains": 2, "draws": 50}
     flags = ("--parameter", "G", "--points", 12, "--threads", 1, "--out", "profile")
     seconds = command(folder, "profile", job, *flags)
     first = summary_of(folder / "profile/searches/all")["maximum"]["parameters"]["G"]
@@ -132,7 +132,7 @@ STUDIES = {"ring": measure_ring, "towns": measure_towns, "coupling": measure_cou
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
-    parser.add_argument("--years", type=int, default=5)
+    parser.add_argument("--years", type=int, default=14)
     parser.add_argument("--free", action="append", default=[], metavar="NAME")
     arguments = parser.parse_args()
     for name in arguments.studies or STUDIES:
