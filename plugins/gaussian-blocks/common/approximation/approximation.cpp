@@ -45,12 +45,20 @@ double Approximation::fit(View<const double> parameters, const Settings& setting
 }
 
 double Approximation::laplace(const Settings& settings) {
-  const Curvature wanted = course_.has_counts() ? Curvature::information : settings.curvature;
+  // Where a mode is about to vanish its curvature does too, and the formula has a spike.
+  constexpr double widest_sound_variance = 20;
   has_newton_factors_ = climber_.expansion.kind() == Curvature::observed;
   has_own_factors_ = false;
   share_ = 1;
-  const bool is_done = climber_.expansion.kind() == wanted && !climber_.factors.is_damped();
-  if (!is_done && !refactor(wanted, 1) && !refactor(Curvature::information, 1)) {
+  const auto factor_by = [&](Curvature kind) {
+    kind_ = kind;
+    return (!has_own_factors_ && expansion().kind() == kind && !factors().is_damped()) ||
+           refactor(kind, 1);
+  };
+  const bool is_observed = settings.curvature == Curvature::observed && !course_.has_counts() &&
+                           factor_by(Curvature::observed) &&
+                           factors().widest_variance() < widest_sound_variance;
+  if (!is_observed && !factor_by(Curvature::information)) {
     is_improper_ = course_.diffuse_noises() > 0;
     return -infinity;
   }
@@ -70,10 +78,7 @@ bool Approximation::refactor(Curvature kind, double share) {
 double Approximation::fit_with_gradient(View<const double> parameters, View<double> gradient) {
   if (fit(parameters, precise) == -infinity) return -infinity;
   // A guide may have factored it in its own way since.
-  if (has_own_factors_ && (share_ != 1 || !course_.has_counts())) {
-    if (!refactor(course_.has_counts() ? Curvature::information : Curvature::observed, 1))
-      refactor(Curvature::information, 1);
-  }
+  if (share_ != 1 || expansion().kind() != kind_) refactor(kind_, 1);
   if (!gradient_) gradient_.emplace(course_);
   gradient_->find(climber_, factors(), has_newton_factors_ ? climber_.factors : factors(),
                   gradient);

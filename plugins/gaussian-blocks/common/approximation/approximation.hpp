@@ -99,6 +99,7 @@ class Approximation {
   std::optional<Settings> settings_;
   std::vector<double> parameters_;
   Climber::Summit summit_;
+  Curvature kind_ = Curvature::observed;  ///< Of its determinant.
   bool is_improper_ = false;
   double value_ = -infinity;
 };

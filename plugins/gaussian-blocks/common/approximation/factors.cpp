@@ -48,6 +48,7 @@ bool Factors::factor(const Expansion& expansion, double damping, double share) {
   const std::size_t states = course_.states();
   curvature(window.end - 1).clear(states);
   log_determinant_ = 0;
+  widest_variance_ = 0;
   is_damped_ = damping > 0;
   double product = 1;
   for (std::size_t step = window.end; step-- > window.first;) {
@@ -80,6 +81,7 @@ bool Factors::factor(const Expansion& expansion, double damping, double share) {
       const double least = prior > 0 ? 0 : least_share * std::abs(whole);
       if (!(pivot > least && pivot < infinity)) return false;
       const double variance = variances[j] = 1 / pivot;
+      if (prior > 0) widest_variance_ = std::max(widest_variance_, variance);
       double* const gains = gains_.of(step, j);
       std::size_t i = 0;
       for (; i + 4 <= last; i += 4) four_at(gains + i) = variance * four_at(joint[last] + i);

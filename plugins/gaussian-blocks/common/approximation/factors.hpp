@@ -47,6 +47,8 @@ class Factors {
   bool factor(const Expansion& expansion, double damping = 0, double share = 1);
 
   bool is_damped() const { return is_damped_; }
+  /// Of the noises that are not diffuse, each given the inputs before it.
+  double widest_variance() const { return widest_variance_; }
   double log_determinant() const { return log_determinant_; }
   const Gains& gains() const { return gains_; }
   /// Of each noise, given the inputs before it.
@@ -78,6 +80,7 @@ class Factors {
   Path variances_;
   AlignedVector<double> curvatures_;
   double log_determinant_ = 0;
+  double widest_variance_ = 0;
   bool is_damped_ = false;
   mutable AlignedVector<double> room_;
 };
