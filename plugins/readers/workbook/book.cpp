@@ -197,9 +197,7 @@ Cell Book::cell_of(pugi::xml_node stored, std::size_t style) const {
   if (!number || !std::isfinite(*number)) return {shown_text(value)};
   if (auto date = dates_.date(*number, style)) return {std::move(*date), Cell::Kind::date};
   // Writers pad numbers, as in 1.0 and 0.10000000000000001, which matters where they are labels.
-  const bool clock =
-      dates_.format(style) == SerialDates::Format::clock && *number >= 0 && *number <= 1;
-  return {fmt::format("{}", *number), clock ? Cell::Kind::clock : Cell::Kind::number};
+  return {fmt::format("{}", *number), Cell::Kind::number};
 }
 
 }  // namespace plait::readers

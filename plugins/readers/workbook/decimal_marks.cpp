@@ -45,8 +45,7 @@ struct TextMarks {
 };
 
 bool is_stored_fraction(const Cells::value_type& entry) {
-  const Cell::Kind kind = entry.second.kind;
-  return (kind == Cell::Kind::number || kind == Cell::Kind::clock) &&
+  return entry.second.kind == Cell::Kind::number &&
          entry.second.text.find('.') != std::string::npos;
 }
 

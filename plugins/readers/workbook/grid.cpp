@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <charconv>
+#include <set>
+
+#include "plait/toolkit/text/cells.hpp"
 
 namespace plait::readers {
 
@@ -28,6 +31,27 @@ Range Range::of(std::string_view name) {
   const Place first = Place::of(name.substr(0, name.find(':')));
   const Place last = Place::of(name.substr(name.find(':') + 1));
   return {first, {std::max(first.row, last.row), std::max(first.column, last.column)}};
+}
+
+/// That is the one column with dates, or else the first.
+std::optional<Place> uncalculated_time(const Cells& cells) {
+  std::set<std::size_t> dated;
+  std::size_t column = std::string::npos;
+  for (const auto& [place, cell] : cells) {
+    if (cell.kind == Cell::Kind::date) dated.insert(place.column);
+    column = std::min(column, place.column);
+  }
+  if (dated.size() > 1) return {};
+  if (!dated.empty()) column = *dated.begin();
+  std::vector<Place> formulas;
+  std::size_t values = 0;
+  for (const auto& [place, cell] : cells) {
+    if (place.column != column) continue;
+    if (cell.kind == Cell::Kind::uncalculated) formulas.push_back(place);
+    values += is_value(cell.text) ? 1 : 0;
+  }
+  return formulas.size() > std::max<std::size_t>(values, 1) ? std::optional(formulas[0])
+                                                            : std::nullopt;
 }
 
 }  // namespace plait::readers

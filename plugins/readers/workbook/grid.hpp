@@ -32,7 +32,7 @@ struct Range {
 };
 
 struct Cell {
-  enum class Kind : std::uint8_t { text, number, clock, date, uncalculated };
+  enum class Kind : std::uint8_t { text, number, date, uncalculated };
 
   std::string text;  ///< A stored number has a point, and a date is in ISO form.
   Kind kind = Kind::text;
@@ -44,10 +44,6 @@ using Cells = std::map<Place, Cell>;
 /// Joins headings that span columns to the names beneath them, where those need it, and gives the
 /// rows of data the value of a merged range throughout. Titles and notes stay in one cell.
 void unmerge(Cells& cells, const std::vector<Range>& merged, Package& package);
-
-/// A clock is a number of days, as it may be a measurement. But one that follows a column of dates
-/// which repeat tells their rows apart, and is written as a time of day.
-void show_times_of_day(Cells& cells);
 
 /// The first formula that was never calculated in a column of such, which may hold the times.
 std::optional<Place> uncalculated_time(const Cells& cells);

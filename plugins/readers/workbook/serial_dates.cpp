@@ -81,7 +81,7 @@ std::optional<std::string> SerialDates::date(double serial, std::size_t style) c
   constexpr double milliseconds = 864e5;  // In a day. Excel keeps no finer time.
   constexpr double leap_day = 60;
   constexpr double first_year = 367;  // No clock runs on for so many days.
-  const Format shown = format(style);
+  const Format shown = style < styles_.size() ? styles_[style] : Format::number;
   if (shown == Format::number || (shown == Format::clock && serial < first_year)) return {};
   serial = std::round(serial * milliseconds) / milliseconds;
   double days = serial + *(from_1904_ ? calendar_day(1904, 1, 1) : calendar_day(1899, 12, 30));

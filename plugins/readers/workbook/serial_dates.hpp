@@ -22,10 +22,6 @@ class SerialDates {
   /// In ISO form, if a number in this style is a date.
   std::optional<std::string> date(double serial, std::size_t style) const;
 
-  Format format(std::size_t style) const {
-    return style < styles_.size() ? styles_[style] : Format::number;
-  }
-
   /// Whether writers disagree, by a day, on what this count stands for.
   bool is_doubtful(double serial) const { return !from_1904_ && serial < 1; }
 

@@ -46,7 +46,6 @@ class WorkbookReader final : public Implements<Reader> {
     Sheet sheet = options_["sheet"].given() ? named_sheet(book, file) : only_sheet(book, file);
     check_formulas(sheet, file);
     unmerge(sheet.cells, sheet.merged, package);
-    show_times_of_day(sheet.cells);
     const Options mark = options_["decimal"];
     sheet.warnings.push_back(match_decimal_marks(sheet.cells, mark.given() ? mark.text() : ""));
     for (const std::string& note : sheet.notes) context_.note(note.c_str(), note.c_str());

@@ -12,6 +12,7 @@ namespace {
 
 /// Whether the cells from `first` on are three or more dates, or years in a row.
 bool are_times(const Record& record, std::size_t first) {
+  if (first + 3 > record.used()) return false;
   const double year = parse_number(record.cells[first]).value_or(0);
   // Some offices put the latest year first.
   const double way = parse_number(record.cells[first + 1]) == year - 1 ? -1 : 1;
@@ -22,7 +23,7 @@ bool are_times(const Record& record, std::size_t first) {
     const bool is_sum = k >= first + 3 && k + 1 == record.used() && names_total(record.cells[k]);
     if (!next_year && !is_sum && !is_date(record.cells[k])) return false;
   }
-  return first + 3 <= record.used();
+  return true;
 }
 
 std::size_t first_value(const Record& record) {
