@@ -139,6 +139,20 @@ const NoiseForm::Shape& LinearForm::shape() const {
   return shape_;
 }
 
+void LinearForm::steered_step(const Parameters& parameters, const Row& row, std::size_t /*step*/,
+                              const ConstBlock& previous, const ConstBlock& controls,
+                              const Block& results) const {
+  const ConstBlock noise = {controls.data, controls.components - 1, controls.count,
+                            controls.stride};
+  const Block states = {results.data, results.components - 1, results.count, results.stride};
+  if (row.index == 0) {
+    problem_.model->initial(parameters, row, noise, states);
+  } else {
+    problem_.model->transition(parameters, row, previous, noise, states);
+  }
+  std::fill_n(results[states.components], padded(results.count), 0.0);
+}
+
 NoiseForm::Evaluator* LinearForm::evaluator(View<const Row> /*rows*/) const {
   return new LinearEvaluator(problem_, shape());
 }

@@ -9,15 +9,20 @@
 namespace plait::gaussian {
 namespace {
 
+/// The model's own noise form if its moves are exact, and otherwise that of its linear dynamics.
 struct LinearFormOf {
-  explicit LinearFormOf(const Problem& problem) : linear_form(problem) {
-    const auto* const steering = find<Steering>(*problem.model);
-    if (steering != nullptr && steering->has_exact_form())
-      own_form = find<NoiseForm>(*problem.model);
+  explicit LinearFormOf(const Problem& problem)
+      : linear(problem),
+        form(find<NoiseForm>(*problem.model)),
+        steering(find<Steering>(*problem.model)) {
+    if (form != nullptr && steering != nullptr && steering->has_exact_form()) return;
+    form = &linear;
+    steering = &linear;
   }
 
-  LinearForm linear_form;
-  const NoiseForm* own_form = nullptr;  ///< The model's, if its moves are exact.
+  LinearForm linear;
+  const NoiseForm* form;
+  const Steering* steering;
 };
 
 /// For linear dynamics. The form is a base so that it is made first.
@@ -26,7 +31,7 @@ class LinearTwisted : private LinearFormOf, public SteeredFilter, private Condit
  public:
   explicit LinearTwisted(Context& context)
       : LinearFormOf(context.problem()),
-        SteeredFilter(context, "twisted", own_form != nullptr ? *own_form : linear_form),
+        SteeredFilter(context, "twisted", *form, *steering),
         model_(context.problem()),
         sites_(context.problem()),
         twisted_(model_, sites_) {
@@ -37,9 +42,8 @@ class LinearTwisted : private LinearFormOf, public SteeredFilter, private Condit
   const void* extension(const char* wanted) const noexcept override {
     const std::string_view id = wanted;
     if (id == ConditionalPass::id) return static_cast<const ConditionalPass*>(this);
-    const bool needs_own_form =
-        id == ApproximateGradient::id || id == Guidance::id || id == SteppedPass::id;
-    return needs_own_form && own_form == nullptr ? nullptr : SteeredFilter::extension(wanted);
+    if (id == ApproximateGradient::id && form == &linear) return nullptr;
+    return SteeredFilter::extension(wanted);
   }
 
   const char* refusal(bool conditional, PathMethod path) const override {

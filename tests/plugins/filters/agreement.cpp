@@ -179,6 +179,8 @@ TEST_CASE("every filter on offer agrees on random models with each law as the tr
   const std::string judged = try_filters(RandomModel::any_law, 2 * law_texts().size());
   CHECK(has_text(judged, "bootstrap with ancestor, conditional"));
   CHECK(has_text(judged, "sqmc with trace, free"));
+  CHECK(has_text(judged, "guided with trace, free"));
+  CHECK(has_text(judged, "twisted with trace, free"));
 }
 
 TEST_CASE("every filter on offer agrees on random models with linear states") {

@@ -306,7 +306,7 @@ TEST_CASE("a plugin is given a flat start only if its manifest says that it can 
     return fmt::format("{}", fmt::join(names, " "));
   };
   CHECK(working(static_cast<Filter*>(nullptr)) ==
-        "auto flat-bootstrap guided kalman laplace twisted");
+        "auto flat-bootstrap kalman laplace twisted");
   CHECK(working(static_cast<Kernel*>(nullptr)) ==
         "block conditional-filter exact-path interweave joint metropolis non-centred single-site");
   CHECK(working(static_cast<Sampler*>(nullptr)) ==

@@ -348,6 +348,19 @@ TEST_CASE("a guide cuts the variance of an epidemic's likelihood many times") {
   CHECK(8 * variance("guided", 64) < variance("bootstrap", 512));
 }
 
+TEST_CASE("guided gives the same passes on one thread and on two") {
+  const Sandbox sandbox;
+  sandbox.write("ward.csv", ward_series);
+  sandbox.write("job.json", text_job(ward_text, R"({"data": "ward.csv", "seed": 1, "draws": 2,
+      "chains": 1, "sampler": {"plugin": "filter", "filter": "guided", "particles": 40000}})"));
+  REQUIRE(sandbox
+              .shell("plait run job.json --threads 1 --out one && "
+                     "plait run job.json --threads 2 --out two")
+              .status == 0);
+  CHECK(sandbox.read("one/draws.csv") == sandbox.read("two/draws.csv"));
+  CHECK(sandbox.read("one/states.csv") == sandbox.read("two/states.csv"));
+}
+
 TEST_CASE("guided and twisted each name the other where it fits") {
   TextModel counts(ward_text, ward_series);
   TextModel smooth(fmt::format(growth_text, "normal(0, 1)"), growth_series);

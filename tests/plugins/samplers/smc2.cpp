@@ -79,6 +79,7 @@ TEST_CASE("a stepped pass gives the same terms whether or not it is put aside") 
     const std::map<std::string, std::string> own_models = {
         {"forward", two_regimes},
         {"flat-bootstrap", walk("x ~ flat()", "x ~ normal(x, 1)")},
+        {"guided", walk("x = 2", "x ~ poisson(x + 1)")},
         {"deterministic", walk("x = 2", "x = x / 2")}};
     const bool has_own = own_models.contains(name);
     Rig rig(has_own ? own_models.at(name) : vector_gaussian,

@@ -60,8 +60,9 @@ void Guide::clear() {
 bool Guide::follow(Approximation& approximation) {
   const Path* const scales =
       approximation.course().has_counts() ? &approximation.scales() : nullptr;
-  is_positive_.assign(size_, scales == nullptr);
-  for (std::size_t step = 0; scales == nullptr && step < first_steps_.back(); ++step) {
+  const bool may_bend = scales == nullptr && !approximation.course().is_linear();
+  is_positive_.assign(size_, may_bend);
+  for (std::size_t step = 0; may_bend && step < first_steps_.back(); ++step) {
     for (std::size_t i = 0; i < size_; ++i) {
       if (approximation.path().state(step)[i] < 0) is_positive_[i] = false;
     }

@@ -76,7 +76,8 @@ class Guide {
   std::vector<std::size_t> first_steps_;
   std::vector<double> rules_;
   std::vector<double> messages_;
-  std::vector<bool> is_positive_;  ///< Of each state of a smooth model, along the whole path.
+  std::vector<bool>
+      is_positive_;  ///< Of each state of smooth, nonlinear moves, along the whole path.
   std::vector<double> scratch_;
 };
 

@@ -95,18 +95,15 @@ bool Pilot::flatten() {
 }
 
 void Pilot::mend(View<const double> parameters) {
-  // Below this the observations are as good as Gaussian.
-  constexpr double harmless = 0.05;
   blurred_form_.blurs.clear();
   shares_.clear();
   if (!survey_) return;
   survey_->find_directions(laplace_);
-  if (find<LogConcaveObservation>(laplace_.model().model()) == nullptr &&
-      survey_->weight_variance(laplace_) > harmless) {
+  if (find<LogConcaveObservation>(laplace_.model().model()) == nullptr && needs_blur(parameters)) {
     if (blur(parameters)) return;
-    blurred_form_.blurs.clear();
     survey_->find_directions(laplace_);
   }
+  blurred_form_.blurs.clear();
   shares_.assign(laplace_.model().rows().size(), 1);
   for (const double excess : Tail::rounds) {
     if (!survey_->flatten(laplace_, excess, shares_) || !flatten()) break;
@@ -115,13 +112,26 @@ void Pilot::mend(View<const double> parameters) {
   if (std::ranges::min(shares_) == 1) shares_.clear();
 }
 
+/// In a funnel each row is nearly Gaussian, but all pull the same way, so the first step counts
+/// too.
+bool Pilot::needs_blur(View<const double> parameters) {
+  constexpr double rounding = 1e-9;
+  constexpr double harmless = 0.05;
+  const double variance = survey_->weight_variance(laplace_);
+  if (!(variance > rounding)) return false;
+  if (!blurred_) blurred_.emplace(context_.problem(), blurred_form_);
+  blurred_->forget();
+  blurred_->anchor(parameters, settings_);
+  if (variance > harmless) return true;
+  blurred_form_.blurs = survey_->blurs();
+  blurred_->fit(parameters, {.tolerance = 0, .most_steps = 0});
+  return blurred_->promised() > harmless;
+}
+
 /// Each round climbs the observations' mean under the last round's covariances.
 bool Pilot::blur(View<const double> parameters) {
   constexpr int most_rounds = 40;
   const Settings rough = {.tolerance = 0.3, .most_steps = 3, .curvature = settings_.curvature};
-  if (!blurred_) blurred_.emplace(context_.problem(), blurred_form_);
-  blurred_->forget();
-  blurred_->anchor(parameters, settings_);
   const double tolerance = 0.02 * static_cast<double>(laplace_.model().rows().size());
   double last = -infinity;
   double last_spread = 0;

@@ -32,6 +32,7 @@ class Pilot {
   double fit(Approximation& approximation, View<const double> parameters);
   bool has_proper_start();
   void mend(View<const double> parameters);
+  bool needs_blur(View<const double> parameters);
   bool blur(View<const double> parameters);
   bool flatten();
 

@@ -18,14 +18,17 @@ bool has_counts(const Model& model) {
 }
 
 SteeredFilter::SteeredFilter(Context& context, const char* name)
-    : SteeredFilter(context, name, *find<NoiseForm>(*context.problem().model)) {
+    : SteeredFilter(context, name, *find<NoiseForm>(*context.problem().model),
+                    *find<Steering>(*context.problem().model)) {
   nest(steered().model);
 }
 
-SteeredFilter::SteeredFilter(Context& context, const char* name, const NoiseForm& form)
+SteeredFilter::SteeredFilter(Context& context, const char* name, const NoiseForm& form,
+                             const Steering& steering)
     : context_(context),
       name_(name),
       form_(form),
+      steering_(steering),
       is_diffuse_(find<DiffuseStart>(*context.problem().model) != nullptr),
       view_(context.problem().model->info().states.size()) {}
 
@@ -42,7 +45,7 @@ Pilot& SteeredFilter::pilot() const {
 }
 
 SteeredFilter::Steered& SteeredFilter::steered() const {
-  return steered_ ? *steered_ : steered_.emplace(context_.problem(), pilot().laplace());
+  return steered_ ? *steered_ : steered_.emplace(pilot().laplace(), steering_);
 }
 
 SteppedSteering& SteeredFilter::stepped() const {

@@ -46,8 +46,9 @@ class SteeredFilter : public SteeredInterfaces<> {
   bool restore(View<const double> parameters, std::size_t rows, const double* saved) override;
 
  protected:
-  /// For a filter that nests its own stand-in for the model, and need not have `Steering`.
-  SteeredFilter(Context& context, const char* name, const NoiseForm& form);
+  /// For a filter that nests its own stand-in for the model. The form and the steering outlive it.
+  SteeredFilter(Context& context, const char* name, const NoiseForm& form,
+                const Steering& steering);
   void nest(const Model& stand_in);
 
   /// Makes the stand-in ready for a pass, and returns the log of the factor that its likelihood
@@ -69,8 +70,8 @@ class SteeredFilter : public SteeredInterfaces<> {
 
  private:
   struct Steered {
-    Steered(const Problem& problem, const Approximation& approximation)
-        : guide(approximation), model(problem, guide) {}
+    Steered(const Approximation& approximation, const Steering& steering)
+        : guide(approximation), model(approximation.model().problem(), steering, guide) {}
 
     Guide guide;
     SteeredModel model;
@@ -82,6 +83,7 @@ class SteeredFilter : public SteeredInterfaces<> {
 
   std::string name_;
   const NoiseForm& form_;
+  const Steering& steering_;
   bool is_diffuse_;
   FilteringView view_;
   mutable std::optional<Pilot> pilot_;

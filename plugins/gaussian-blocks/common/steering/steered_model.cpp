@@ -9,9 +9,9 @@
 
 namespace plait::gaussian {
 
-SteeredModel::SteeredModel(const Problem& original, const Guide& guide)
+SteeredModel::SteeredModel(const Problem& original, const Steering& steering, const Guide& guide)
     : original_(*original.model),
-      steering_(*find<Steering>(original_)),
+      steering_(steering),
       guide_(guide),
       rows_(original.data->rows),
       size_(original_.info().states.size()),

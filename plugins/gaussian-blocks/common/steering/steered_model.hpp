@@ -13,8 +13,10 @@ namespace plait::gaussian {
 /// message. An observed row's weight pays it.
 class SteeredModel final : public Model, public LookingAhead {
  public:
-  /// Both outlive it. The guide may change between passes.
-  SteeredModel(const Problem& original, const Guide& guide);
+  /// All outlive it. The guide may change between passes.
+  SteeredModel(const Problem& original, const Steering& steering, const Guide& guide);
+  SteeredModel(const Problem& original, const Guide& guide)
+      : SteeredModel(original, *find<Steering>(*original.model), guide) {}
 
   const void* extension(const char* wanted) const noexcept override;
   const ModelInfo& info() const override { return info_; }
