@@ -54,7 +54,9 @@ std::string AfterFit::operator()(Occasion occasion) const {
 std::string show_results(const Registry& registry, Outputs& outputs) {
   std::string text;
   if (const View<const DrawnVariable> variables = outputs.summarised(); !variables.empty()) {
-    const auto units = as_texts(outputs.stored().value("units", Json::array()), "units");
+    const Json dimensions = outputs.stored().value("dimensions", Json::object());
+    const Json longest = dimensions.empty() ? Json::array() : dimensions.front();
+    const auto units = as_texts(outputs.stored().value("units", longest), "units");
     const SummaryTable table(variables, units,
                              std::ranges::any_of(variables, &DrawnVariable::result));
     text = aligned(table.cells) + (table.left_out.empty() ? "" : table.left_out + "\n");

@@ -291,6 +291,7 @@ TextTable read_cells(DataOptions& options) {
   bare.where = options.where;
   bare.reader_options = options.reader_options;
   bare.readers = options.readers;
+  bare.piped = options.piped;
   bare.cells = &table;
   const std::string unsaved = read_content(bare).unsaved;
   if (!unsaved.empty()) options.piped = std::make_shared<std::string>(unsaved);

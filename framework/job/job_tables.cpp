@@ -15,22 +15,28 @@ namespace plait::host {
 namespace {
 
 bool names_table(const Json& given) {
-  return given.is_object() && given.value("file", Json()).is_string();
+  return given.is_object() &&
+         (given.value("file", Json()).is_string() || given.value("table", Json()).is_string());
 }
 
 /// Does the work on a table of values, and words its errors for the place where the job names it.
 template <class Work>
 auto on_table(Json given, const std::string& location, const JobFile& job, const Readers& readers,
               Work work) {
-  std::vector<std::string> keys = {"file",   "column", "default", "where",  "separator",
+  std::vector<std::string> keys = {"file", "table", "column", "default", "where",  "separator",
                                    "header", "skip",   "decimal", "missing"};
   for (const Format& format : readers.formats(true))
     std::ranges::copy(format.manifest->option_names(), std::back_inserter(keys));
   check_keys(given, location, keys);
-  for (const char* key : {"column", "default"}) given.erase(key);
+  const Json text = given.value("table", Json());
+  for (const char* key : {"table", "column", "default"}) given.erase(key);
   try {
     DataOptions options = parse_data_options(given, job.folder(), readers);
     options.layout.transpose = false;
+    if (!text.is_null()) {
+      options.file = "the table";
+      options.piped = std::make_shared<std::string>(as_text(text, "data.table"));
+    }
     return work(read_cells(options), options);
   } catch (const InputError& error) {
     std::string message = error.what();
@@ -55,6 +61,7 @@ TableOfValues take_values(Json& given, LabelledArray array, const std::string& l
                           std::vector<std::string>& warnings) {
   ValuesWanted wanted = {std::move(array),
                          as_text(given.value("column", Json("")), location + ".column")};
+  wanted.may_ignore_labels = given.contains("table");
   if (given.contains("default"))
     wanted.otherwise = as_number(given["default"], location + ".default");
   TableOfValues values =
@@ -180,13 +187,20 @@ Json plain_parameters(const JobFile& job, const Model& model, const Series& seri
   if (!given.is_object()) return given;
   const std::vector<LabelledArray> arrays = parameter_arrays(model);
   std::vector<std::string> warnings;
-  for (const LabelledArray& array : arrays) {
-    if (!given.contains(array.name) || !names_table(given[array.name])) continue;
-    take_values(given[array.name], array, child_location("parameters", array.name), job,
-                series.source().readers, warnings);
+  const std::vector<std::string> units = series.unit_labels();
+  Json of_units = Json::object();
+  for (const auto& [name, entry] : given.items()) {
+    if (!names_table(entry)) continue;
+    LabelledArray array = array_or_row(name, arrays);
+    const bool by_unit = array.axes.empty() && !units.empty() && !name.ends_with(']');
+    if (by_unit) array.axes.emplace_back(series.source().unit, units);
+    take_values(entry, array, child_location("parameters", name), job, series.source().readers, warnings);
+    for (std::size_t k = 0; by_unit && k < units.size(); ++k) of_units[name + "[" + units[k] + "]"] = entry[k];
+    if (by_unit) entry = Json(entry[0]);
   }
+  of_units.update(given);
   for (const std::string& warning : warnings) messages.warn(warning);
-  return by_rows(std::move(given), arrays, series.unit_labels());
+  return by_rows(std::move(of_units), arrays, units);
 }
 
 }  // namespace plait::host

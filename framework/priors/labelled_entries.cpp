@@ -67,6 +67,14 @@ std::vector<LabelledArray> parameter_arrays(const Model& model) {
   return arrays;
 }
 
+LabelledArray array_or_row(const std::string& key, const std::vector<LabelledArray>& arrays) {
+  for (const LabelledArray& array : arrays) {
+    if (array.name == key) return array;
+    if (contains(row_names(array), key)) return {key, {array.axes.back()}};
+  }
+  return {key, {}};
+}
+
 std::vector<std::vector<std::string>> entry_labels(const Model& model) {
   std::map<std::string, std::vector<std::string>> by_name;
   const auto* const declared = find<ModelArrays>(model);

@@ -132,12 +132,13 @@ def data_tree(
 
     draws = even_chains(draws)
     diagnostics, units = info.get("diagnostic_columns", []), info.get("units", [])
+    units = units or [label for each in info.get("dimensions", {}).values() for label in each]
     results = arrays_among((name for name in draws.columns[2:] if name not in diagnostics), units)
     whole = {
         name: whole_correlations(entries)
         for name, entries in results.items()
         # A model in C++ declares the entries as a vector.
-        if name in correlations and all(re.search(r"\]\[\d+\]$", each) for each in entries.values())
+        if name in correlations and all("][" in each for each in entries.values())
     }
     statistics = by_chain(draws, arrays_among(diagnostics, units))
     if "log_likelihood" in statistics:

@@ -1,6 +1,7 @@
 """The columns of draws.csv as the entries of vectors and matrices."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 
 Index = tuple[str, ...]
@@ -56,3 +57,18 @@ def whole_correlations(entries: dict[Index, str]) -> dict[Index, str | None]:
 def is_chosen(name: str, chosen: Iterable[str]) -> bool:
     """`dead` chooses `dead[1]`, `dead[2]` and so on."""
     return any(name == each or name.startswith(f"{each}[") for each in chosen)
+
+
+def has_label(name: str, label: str) -> bool:
+    """Whether one of the indices of a name such as `S[London,young]` is this label."""
+    return re.search(rf"[\[,]{re.escape(label)}[\],]", name) is not None
+
+
+def spread(names: list[str], most: int) -> list[int]:
+    """The places of at most so many names, in order, which each array gets an equal share of."""
+    seen: Counter[str] = Counter()
+    turns = []
+    for name in names:
+        seen[stem := name.partition("[")[0]] += 1
+        turns.append(seen[stem])
+    return sorted(sorted(range(len(names)), key=turns.__getitem__)[:most])

@@ -9,11 +9,14 @@ from typing import Any
 
 from ._host import InputError, StrPath, absolute
 from ._tables import LAYOUT, as_csv, in_days, is_path, time_index
+from ._values import as_values, each_as_values
 
 
 @dataclass(frozen=True)
 class Model:
-    """A model's equations, as in a `.plait` file. `constants` replaces those of the text."""
+    """A model's equations, as in a `.plait` file. `constants` gives or replaces those of the
+    text: numbers, arrays, or frames, series and dicts that are matched by label.
+    """
 
     text: str
     constants: Mapping[str, Any] = field(default_factory=dict)
@@ -25,7 +28,8 @@ ModelOrJob = StrPath | Model | Mapping[str, Any]
 def plain(value: Any) -> Any:
     """What JSON has for a value that is not one of its own."""
     if isinstance(value, Model):
-        return {"text": value.text, **({"constants": value.constants} if value.constants else {})}
+        constants = {"constants": each_as_values(value.constants)} if value.constants else {}
+        return {"text": value.text, **constants}
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, os.PathLike):
@@ -64,7 +68,8 @@ def anchored(model: Any) -> Any:
         files = [
             key for key in model if key == "file" or key == "plugin" and names_file(model[key])
         ]
-        return {**model, **{key: absolute(model[key]) for key in files}}
+        values = {key: each_as_values(model[key]) for key in model if key == "constants"}
+        return {**model, **values, **{key: absolute(model[key]) for key in files}}
     return absolute(model) if names_file(model) else model
 
 
@@ -98,7 +103,11 @@ class Job:
             self._change_table(key, value)
         elif key in ("parameters", "sampler") and is_options(value):
             for name, setting in value.items():
-                self._set(f"{key}.{name}", setting)
+                self._set(f"{key}.{name}", as_values(setting) if key == "parameters" else setting)
+        elif key.startswith(("parameters.", "model.constants.")):
+            self._set(key, as_values(value))
+        elif key == "model.constants":
+            self._set(key, each_as_values(value))
         else:
             self._set(key, value)
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ._entries import is_chosen
+from ._entries import has_label, is_chosen, spread
 from ._host import InputError, Names, listed, warn
 
 if TYPE_CHECKING:
@@ -31,17 +32,28 @@ def chosen(known: Iterable[str], wanted: Names, argument: str) -> list[str]:
         return known
     for each in listed(wanted):
         if not any(is_chosen(name, [each]) for name in known):
-            raise InputError(f'{argument}: there is no "{each}". There are: {", ".join(known)}.')
+            near = difflib.get_close_matches(str(each), known, MOST_PANELS, 0)
+            some = ", ".join(known if len(known) <= MOST_PANELS else [*near, "..."])
+            raise InputError(f'{argument}: there is no "{each}". There are: {some}.')
     found = (name for each in listed(wanted) for name in known if is_chosen(name, [each]))
     return list(dict.fromkeys(found))
 
 
+def with_labels(names: list[str], labels: Any) -> list[str]:
+    """Those that belong to one of these labels of a dimension."""
+    for label in map(str, listed(labels)):
+        if not any(has_label(name, label) for name in names):
+            raise InputError(f'units: this run is not of a panel, and no name has "{label}".')
+    return [name for name in names if any(has_label(name, str(each)) for each in listed(labels))]
+
+
 def parts(table: pandas.DataFrame, names: Names, units: Names) -> Iterator[tuple[str, Any]]:
     """The title and the lines of each chosen name in each chosen unit."""
-    if units is not None and "unit" not in table:
-        raise InputError("units: this run is not of a panel.")
     label = next(column for column in NAME_COLUMNS if column in table)
-    for name in chosen(table[label], names, "names"):
+    wanted = chosen(table[label], names, "names")
+    if units is not None and "unit" not in table:
+        wanted = with_labels(wanted, units)
+    for name in wanted:
         rows = table[table[label] == name]
         if "unit" not in table:
             yield name, rows
@@ -207,5 +219,6 @@ def plot(fit: Fit, kind: str | None, names: Names, units: Names, axes: Any) -> A
         raise InputError("there is nothing to plot. Give at least one name and one unit.")
     if len(panels) > MOST_PANELS and names is None and units is None:
         warn(f"Only {MOST_PANELS} of {len(panels)} are drawn. Choose with names= or units=.")
-        panels = panels[:MOST_PANELS]
+        places = spread([title for title, _ in panels], MOST_PANELS)
+        panels = [panels[place] for place in places]
     return figure_of(panels, axes)

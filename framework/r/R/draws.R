@@ -35,7 +35,7 @@ as.array.plait_fit <- function(x, ...) {
 
 fit_as_draws <- function(x, ...) {
   draws <- as.array(x)
-  units <- unlist(plait_info(x)[["units"]])
+  units <- unlist(plait_info(x)[c("units", "dimensions")])
   dimnames(draws)$variable <- posterior_names(dimnames(draws)$variable, as.character(units))
   posterior::as_draws_array(whole_correlations(draws, with_prior(x, "lkj")))
 }

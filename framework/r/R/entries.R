@@ -7,10 +7,21 @@ chosen <- function(known, wanted, argument) {
   found <- lapply(as_utf8(as.character(wanted)), function(name) {
     own <- known[which(known == name | startsWith(known, paste0(name, "[")))]
     if (length(own) > 0) return(own)
-    input_error(argument, ": there is no \"", name, "\". There are: ", toString(known), ".")
+    input_error(argument, ": there is no \"", name, "\". There are: ", toString(known, 400), ".")
   })
   if (length(found) == 0) input_error(argument, ": expected at least one.")
   unique(unlist(found))
+}
+
+# Those of the names, such as S[London,young], that belong to one of these labels of a dimension.
+with_labels <- function(names, labels) {
+  indices <- gsub("[][]", ",", names)
+  found <- lapply(as_utf8(labels), function(label) {
+    own <- names[grepl(paste0(",", gsub("[][]", ",", label), ","), indices, fixed = TRUE)]
+    if (length(own) > 0) return(own)
+    input_error("units: this run is not of a panel, and no name has \"", label, "\".")
+  })
+  intersect(names, unlist(found))
 }
 
 # The parameters that a run's job gives this prior.
@@ -33,7 +44,7 @@ posterior_names <- function(names, units) {
 # Adds the diagonal and the upper triangle of each of these matrices to an array of draws.
 whole_correlations <- function(draws, matrices) {
   names <- dimnames(draws)$variable
-  pattern <- "^(.*[[,])([0-9]+),([0-9]+)\\]$"
+  pattern <- "^(.*[[,])([^,]+),([^,]+)\\]$"
   lower <- grep(pattern, names[sub("\\[.*", "", names) %in% matrices], value = TRUE)
   if (length(lower) == 0) return(draws)
   diagonal <- unique(c(sub(pattern, "\\1\\3,\\3]", lower), sub(pattern, "\\1\\2,\\2]", lower)))

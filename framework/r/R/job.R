@@ -5,7 +5,7 @@ table_title <- function(key) if (key == "data") "the data" else "the table of co
 plait_model <- function(text, constants = NULL) {
   if (!is.character(text) || anyNA(text)) input_error("text: expected a model's equations.")
   model <- list(text = paste(as_utf8(text), collapse = "\n"))
-  if (length(constants) > 0) model$constants <- as.list(constants)
+  if (length(constants) > 0) model$constants <- lapply(constants, as_values)
   structure(model, class = "plait_model")
 }
 
@@ -43,6 +43,7 @@ anchored <- function(model) {
   if (names_file(model)) return(absolute(model))
   if (!is.list(model)) return(model)
   if (!is.null(model[["file"]])) model$file <- absolute(model[["file"]])
+  if (length(model[["constants"]]) > 0) model$constants <- lapply(model$constants, as_values)
   if (names_file(model[["plugin"]])) model$plugin <- absolute(model[["plugin"]])
   model
 }
@@ -100,6 +101,8 @@ change <- function(job, key, value) {
   if (gives_sources(key, value)) return(change_sources(job, key, value))
   if (gives_table(key, value)) return(change_table(job, key, value))
   if (gives_entries(key, value)) return(change_each(job, as.list(value), paste0(key, ".")))
+  if (grepl("^(parameters|model[.]constants)[.]", key)) value <- as_values(value)
+  if (key == "model.constants") value <- lapply(value, as_values)
   add_change(job, key, as_json(value, key))
 }
 

@@ -68,7 +68,7 @@ nobs.plait_fit <- function(object, ...) sum(!is.na(plait_replicate(object, 0)$ob
 degrees_of_freedom <- function(fit, free) {
   simplices <- with_prior(fit, "dirichlet")
   units <- unlist(plait_info(fit)[["units"]])
-  rows <- sub("(\\[[0-9]+\\]|,[0-9]+\\])$", "", free)
+  rows <- sub("[[,][^[,]+\\]$", "", free)
   stems <- sub("\\[.*", "", free)
   own <- rows %in% simplices | length(units) > 0 & stems %in% sub("\\[.*", "", simplices)
   length(free) - length(unique(rows[own]))

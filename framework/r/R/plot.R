@@ -32,7 +32,7 @@ parts_of <- function(table, wanted = NULL, units = NULL) {
     titles <- outer(chosen(table$unit, units, "units"), titles, paste, sep = ": ")
     labels <- paste(table$unit, labels, sep = ": ")
   } else if (!is.null(units)) {
-    input_error("units: this run is not of a panel.")
+    titles <- with_labels(titles, as.character(units))
   }
   if (is.character(table$time)) table$time <- match(table$time, unique(table$time))
   split(table, factor(labels, titles), drop = TRUE)

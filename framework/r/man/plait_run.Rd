@@ -51,7 +51,8 @@ plait_model(text, constants = NULL)
   \item{truth}{Whether to give the states and the parameters too.}
   \item{plot}{A file for the page that plots the series.}
   \item{text}{A model's equations, as in a \file{.plait} file.}
-  \item{constants}{A named list, which replaces constants of the text.}
+  \item{constants}{A named list, which gives or replaces constants of the text. A data frame, or a
+    vector or a matrix with names, is matched by label to the model's dimensions.}
 }
 \details{
   Numbers reach the model exactly, and \code{NA} is a missing value. Dates come back as dates, and

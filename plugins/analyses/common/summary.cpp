@@ -12,6 +12,11 @@ Summary::Summary(FinishedRun& run) {
     messages.note(name, stored["notes"][name].text());
   for (const Options& table : stored["tables"].items()) tables.push_back(table.text());
   for (const Options& unit : stored["units"].items()) units.push_back(unit.text());
+  labels = units;
+  if (const auto names = keys_of(stored["dimensions"]); units.empty() && !names.empty()) {
+    dimension = names[0];
+    for (const Options& label : stored["dimensions"][names[0]].items()) labels.push_back(label.text());
+  }
   for (const Options& name : stored["derived"].items()) derived.push_back(name.text());
   seconds = stored["seconds"].number_or(not_a_number);
   independent = stored["independent"].flag();

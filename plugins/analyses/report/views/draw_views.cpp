@@ -13,9 +13,10 @@ namespace plait::analyses {
 namespace {
 
 constexpr std::size_t most_chains = 8;
+constexpr std::size_t few_labels = 6;
 
 /// The places of the results among the variables; or of all of them, if none is a result. Of a
-/// parameter that each unit has, there is only the unit whose draws are least precise.
+/// parameter that each unit or many labels have, there is only the one whose draws are least precise.
 std::vector<std::size_t> results_of(const Outputs& outputs) {
   const View<const DrawnVariable> variables = outputs.draws.variables;
   std::vector<std::size_t> places;
@@ -25,7 +26,8 @@ std::vector<std::size_t> results_of(const Outputs& outputs) {
     }
     if (!places.empty()) break;
   }
-  for (const OverUnits& parameter : parameters_over_units(variables, outputs.summary.units)) {
+  for (const OverUnits& parameter : parameters_over_units(variables, outputs.summary.labels)) {
+    if (outputs.summary.units.empty() && parameter.lines.size() <= few_labels) continue;
     const std::size_t worst = std::ranges::min(
         parameter.lines, {}, [&](std::size_t k) { return variables[k].diagnostics.ess_bulk; });
     std::erase_if(places, [&](std::size_t k) {
@@ -214,7 +216,9 @@ std::string variables_view(const Outputs& outputs, const Prior* prior) {
 std::string traces_view(const RunDraws& draws, const SearchResults& search) {
   constexpr std::size_t most_variables = 30;
   std::string html;
-  for (std::size_t k = 0; k < std::min(draws.variables.size(), most_variables); ++k) {
+  std::vector<std::string> names;
+  for (const DrawnVariable& variable : draws.variables) names.emplace_back(variable.name);
+  for (const std::size_t k : spread_over_arrays(names, most_variables)) {
     const Chains whole = chains_of(draws.variables[k]);
     const std::size_t skipped = longest(whole) / 4;
     Chains late = whole;

@@ -50,14 +50,14 @@ std::string search_sections(const Outputs& outputs, const SearchResults& search,
 std::string sample_sections(const Outputs& outputs, const std::vector<NamedTable>& tables,
                             const ReadyJob* job) {
   const Summary& summary = outputs.summary;
-  const SummaryTable results(outputs.draws.variables, summary.units, true);
+  const SummaryTable results(outputs.draws.variables, summary.labels, true);
   std::string body =
       section("Results",
               "q05 and q95 bound a 90% interval. mcse_mean is the Monte Carlo error of the mean. " +
                   results.left_out,
               html_table(results.cells));
   const bool is_panel = !summary.units.empty();
-  if (!is_panel) body += predictive_view(outputs.predictive, job);
+  if (!is_panel) body += parameters_by_label(outputs) + predictive_view(outputs.predictive, job);
   body += evidence_view(outputs.evidence);
   body += variables_view(outputs, job == nullptr ? nullptr : job->problem().prior);
   body += is_panel ? units_view(outputs, job) : states_view(outputs.states, job);

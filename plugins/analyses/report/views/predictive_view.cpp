@@ -167,6 +167,7 @@ std::string predictive_view(const Predictive& table, const ReadyJob* job) {
                  shown_of(shown, table.names.size()),
              fmt::format(R"({}<div class="beside">{}{}</div>)", bands, pits,
                          worst_rows(table, labels, numeric))) +
+         (shown < table.names.size() ? fit_by_column(table, numeric) : "") +
          section("Simulations from the fitted model",
                  "They start where the data do. If the data are easy to pick out, the model lacks "
                  "whatever gives them away.",

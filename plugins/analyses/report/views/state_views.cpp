@@ -37,18 +37,23 @@ bool tracks(const Values& state, const Values& data) {
   return gaps < 0.9 * (squares - sum * sum / count);
 }
 
-/// The places of the first few states, and of the first few quantities, however many states come
+/// The places of a few states of each array, and of a few quantities, however many states come
 /// before those.
 std::vector<std::size_t> charted_states(const States& states, const ReadyJob* job) {
   constexpr std::size_t most_of_a_kind = 12;
   const std::vector<std::string> quantities =
       job == nullptr ? std::vector<std::string>()
                      : strings(Reporter(job->problem()).reported().of_states);
-  std::array<std::size_t, 2> counts = {};
   std::vector<std::size_t> places;
-  for (std::size_t k = 0; k < states.names.size(); ++k) {
-    if (++counts[contains(quantities, states.names[k]) ? 1 : 0] <= most_of_a_kind)
-      places.push_back(k);
+  for (const bool are_quantities : {false, true}) {
+    std::vector<std::size_t> own;
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < states.names.size(); ++k) {
+      if (contains(quantities, states.names[k]) != are_quantities) continue;
+      own.push_back(k);
+      names.push_back(states.names[k]);
+    }
+    for (const std::size_t k : spread_over_arrays(names, most_of_a_kind)) places.push_back(own[k]);
   }
   return places;
 }

@@ -48,6 +48,15 @@ std::string evidence_view(const EvidenceOverTime& evidence);
 /// units that fit worst, and small charts of each unit.
 std::string units_view(const Outputs& outputs, const ReadyJob* job);
 
+/// The first part of that, which a model with dimensions has too.
+std::string parameters_by_label(const Outputs& outputs);
+
+/// A small chart for each of many observations, and a table of those that fit worst.
+std::string fit_by_column(const Predictive& table, bool numeric);
+
+/// The places of at most so many names, in order, which each array gets an equal share of.
+std::vector<std::size_t> spread_over_arrays(const std::vector<std::string>& names, std::size_t most);
+
 struct NamedTable {
   std::string name;
   View<const Field> columns;

@@ -6,6 +6,29 @@
 #include <map>
 
 namespace plait {
+namespace {
+
+/// A name without its first or else its last index, if that is a unit's label, and that unit.
+std::pair<std::string, std::size_t> without_unit(const std::string& name, const std::map<std::string_view, std::size_t>& units) {
+  const std::size_t open = name.find('[');
+  if (open == std::string::npos || !name.ends_with(']')) return {};
+  const std::string stem = name.substr(0, open);
+  const std::string inside = name.substr(open + 1, name.size() - open - 2);
+  if (const auto unit = units.find(inside); unit != units.end()) return {stem, unit->second};
+  for (const bool is_first : {true, false}) {
+    for (const std::string_view mark : {",", "]["}) {
+      for (std::size_t cut = inside.rfind(mark); cut < inside.size() && cut > 0; cut = inside.rfind(mark, cut - 1)) {
+        const std::string before = inside.substr(0, cut);
+        const std::string after = inside.substr(cut + mark.size());
+        if (const auto unit = units.find(is_first ? before : after); unit != units.end())
+          return {std::string(stem).append("[").append(is_first ? after : before).append("]"), unit->second};
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
 
 std::string figure_cell(double value, const std::string& format) {
   if (std::isnan(value)) return "-";
@@ -23,16 +46,10 @@ std::vector<OverUnits> parameters_over_units(View<const DrawnVariable> variables
   std::vector<std::string> names;
   for (std::size_t k = 0; k < variables.size(); ++k) {
     const std::string name = variables[k].name;
-    const std::size_t open = name.find('[');
-    if (open == std::string::npos || !name.ends_with(']')) continue;
-    std::size_t end = name.size() - 1;
-    const auto unit = [&] { return places.find(name.substr(open + 1, end - open - 1)); };
-    if (unit() == places.end()) end = name.rfind(',');
-    if (end == std::string::npos || unit() == places.end()) continue;
-    const std::string stem =
-        name.substr(0, open) + (name[end] == ',' ? "[" + name.substr(end + 1) : "");
+    const auto [stem, unit] = without_unit(name, places);
+    if (stem.empty()) continue;
     if (!found.contains(stem)) names.push_back(stem);
-    found[stem].emplace_back(k, unit()->second);
+    found[stem].emplace_back(k, unit);
   }
   std::vector<OverUnits> all;
   for (const std::string& name : names) {

@@ -23,11 +23,19 @@ std::string likeness(std::string_view label) {
 }  // namespace
 
 LabelledAxis::LabelledAxis(const Axis& axis) : dimension_(axis.dimension) {
-  for (std::size_t k = 0; k < axis.size; ++k) {
-    labels_.push_back(axis.labels.empty() ? std::to_string(k + 1) : axis.labels[k]);
-    exact_.emplace(labels_[k], k);
-    alike_.emplace(likeness(labels_[k]), k);
-  }
+  for (std::size_t k = 0; k < axis.size; ++k)
+    add(axis.labels.empty() ? std::to_string(k + 1) : axis.labels[k]);
+}
+
+LabelledAxis::LabelledAxis(std::string dimension, const std::vector<std::string>& labels)
+    : dimension_(std::move(dimension)) {
+  for (const std::string& label : labels) add(label);
+}
+
+void LabelledAxis::add(std::string label) {
+  exact_.emplace(label, size());
+  alike_.emplace(likeness(label), size());
+  labels_.push_back(std::move(label));
 }
 
 bool LabelledAxis::is_numbered() const {
@@ -77,6 +85,20 @@ std::vector<std::string> LabelledArray::entry_names() const {
   std::vector<std::string> names;
   for (const auto& places : entries_of(axes)) names.push_back(name + brackets_of(axes, places));
   return names;
+}
+
+LabelledAxes dimensions_of(const ModelArrays& model) {
+  LabelledAxes dimensions;
+  std::set<std::string_view> seen = {""};
+  for (const View<const NamedArray> arrays : {model.observations, model.parameters, model.covariates}) {
+    for (const NamedArray& array : arrays) {
+      for (const Axis& axis : array.axes) {
+        if (seen.insert(axis.dimension).second) dimensions.emplace_back(axis);
+      }
+    }
+  }
+  std::ranges::stable_sort(dimensions, std::greater(), &LabelledAxis::size);
+  return dimensions;
 }
 
 std::vector<std::string> labels_in_column(const TextTable& table, std::size_t column) {

@@ -1,4 +1,5 @@
-// The table of a run's results. `units` are the labels of a panel.
+// The table of a run's results. `units` are the labels of a panel, or else of the model's longest
+// dimension.
 #pragma once
 
 #include <array>

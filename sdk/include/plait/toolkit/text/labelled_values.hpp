@@ -10,6 +10,7 @@ struct ValuesWanted {
   LabelledArray array;  ///< With no axes, the table settles the sizes.
   std::string column;  ///< If it is empty, that of the array's name, or else all that hold numbers.
   std::optional<double> otherwise;  ///< For the entries that the table lacks.
+  bool may_ignore_labels = false;  ///< Whether an array with no axes takes labelled lines in order.
 };
 
 struct TableOfValues {

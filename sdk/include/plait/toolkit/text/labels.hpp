@@ -12,6 +12,7 @@ namespace plait {
 class LabelledAxis {
  public:
   explicit LabelledAxis(const Axis& axis);
+  LabelledAxis(std::string dimension, const std::vector<std::string>& labels);
 
   /// Empty if the entries are only numbered. Their labels are then 1, 2, ...
   const std::string& dimension() const { return dimension_; }
@@ -25,6 +26,8 @@ class LabelledAxis {
   std::optional<std::size_t> find(std::string_view cell) const;
 
  private:
+  void add(std::string label);
+
   std::string dimension_;
   std::vector<std::string> labels_;
   std::map<std::string, std::size_t, std::less<>> exact_;
@@ -50,6 +53,9 @@ struct LabelledArray {
 };
 
 std::vector<LabelledArray> labelled(View<const NamedArray> arrays);
+
+/// Each once, and the longest first.
+LabelledAxes dimensions_of(const ModelArrays& model);
 
 /// The cells of a column, each once: rising if all are numbers, and otherwise as they first appear.
 std::vector<std::string> labels_in_column(const TextTable& table, std::size_t column);
