@@ -52,6 +52,7 @@ nav:
       - populations.md
   - The modelling language:
       - language.md
+      - dimensions.md
       - time.md
       - laws.md
   - Methods:

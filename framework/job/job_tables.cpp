@@ -23,8 +23,8 @@ bool names_table(const Json& given) {
 template <class Work>
 auto on_table(Json given, const std::string& location, const JobFile& job, const Readers& readers,
               Work work) {
-  std::vector<std::string> keys = {"file", "table", "column", "default", "where",  "separator",
-                                   "header", "skip",   "decimal", "missing"};
+  std::vector<std::string> keys = {"file",      "table",  "column", "default", "where",
+                                   "separator", "header", "skip",   "decimal", "missing"};
   for (const Format& format : readers.formats(true))
     std::ranges::copy(format.manifest->option_names(), std::back_inserter(keys));
   check_keys(given, location, keys);
@@ -194,8 +194,10 @@ Json plain_parameters(const JobFile& job, const Model& model, const Series& seri
     LabelledArray array = array_or_row(name, arrays);
     const bool by_unit = array.axes.empty() && !units.empty() && !name.ends_with(']');
     if (by_unit) array.axes.emplace_back(series.source().unit, units);
-    take_values(entry, array, child_location("parameters", name), job, series.source().readers, warnings);
-    for (std::size_t k = 0; by_unit && k < units.size(); ++k) of_units[name + "[" + units[k] + "]"] = entry[k];
+    take_values(entry, array, child_location("parameters", name), job, series.source().readers,
+                warnings);
+    for (std::size_t k = 0; by_unit && k < units.size(); ++k)
+      of_units[name + "[" + units[k] + "]"] = entry[k];
     if (by_unit) entry = Json(entry[0]);
   }
   of_units.update(given);

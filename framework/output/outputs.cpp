@@ -49,7 +49,8 @@ Outputs::Outputs(const PreparedJob& prepared, const Plan& plan, RunResults resul
   results.chains.clear();
   if (prepared.series().is_panel()) summary["units"] = prepared.series().unit_labels();
   if (const auto* const arrays = find<ModelArrays>(*prepared.problem().model)) {
-    for (const LabelledAxis& axis : dimensions_of(*arrays)) summary["dimensions"][axis.dimension()] = axis.labels();
+    for (const LabelledAxis& axis : dimensions_of(*arrays))
+      summary["dimensions"][axis.dimension()] = axis.labels();
   }
   const DiagnosedDraws& diagnosed = diagnosed_.emplace(*draws_, summary.value("populations", 0));
   if (is_sample_ && !plan.replicates) diagnosed.warn_of_poor_results(messages_, derived);

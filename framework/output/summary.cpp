@@ -51,7 +51,8 @@ Json read_summary(const fs::path& folder) {
     for (const char* key : {"independent", "complete"}) as_flag(summary[key], key);
     for (const char* key : {"units", "derived", "diagnostic_columns", "warnings"})
       as_texts(summary.value(key, Json::array()), key);
-    for (const Json& labels : summary.value("dimensions", Json::object())) as_texts(labels, "dimensions");
+    for (const Json& labels : summary.value("dimensions", Json::object()))
+      as_texts(labels, "dimensions");
     for (const Json& note : summary["notes"]) as_text(note, "notes");
     std::vector<std::string> tables = as_texts(summary["tables"], "tables");
     std::erase_if(tables, [](const std::string& name) { return !is_table(name, 1, 1); });

@@ -59,6 +59,7 @@ TEST_CASE("equations: each model of the gallery passes check, and offers what it
       {"stock", density + ", inverse-transition" + smooth},
       {"structural",
        simulator + ", linear-dynamics, linear-observation, log-concave-observation" + smooth},
+      {"towns", simulator},
       {"track", density + ", finite-states (as finite-chain)"},
       {"volatility", linear + ", log-concave-observation" + smooth}};
   for (const fs::path& file : fs::directory_iterator(project.path() / "gallery")) {

@@ -15,7 +15,8 @@ Summary::Summary(FinishedRun& run) {
   labels = units;
   if (const auto names = keys_of(stored["dimensions"]); units.empty() && !names.empty()) {
     dimension = names[0];
-    for (const Options& label : stored["dimensions"][names[0]].items()) labels.push_back(label.text());
+    for (const Options& label : stored["dimensions"][names[0]].items())
+      labels.push_back(label.text());
   }
   for (const Options& name : stored["derived"].items()) derived.push_back(name.text());
   seconds = stored["seconds"].number_or(not_a_number);

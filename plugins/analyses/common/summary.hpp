@@ -20,8 +20,8 @@ struct Summary {
   std::optional<SearchResults> search;  ///< Of a search for a maximum, whose rows are no sample.
   std::size_t populations = 0;          ///< In each chain, if it has any.
   std::optional<LogEvidence> log_evidence;
-  std::vector<std::string> units;    ///< The labels of a panel.
-  std::string dimension;  ///< The model's longest, if it has any and the run is no panel.
+  std::vector<std::string> units;   ///< The labels of a panel.
+  std::string dimension;            ///< The model's longest, if it has any and the run is no panel.
   std::vector<std::string> labels;  ///< Those of that dimension, or else the units.
   std::vector<std::string> derived;  ///< The columns that are quantities of parameters.
 };

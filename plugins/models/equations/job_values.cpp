@@ -129,7 +129,8 @@ bool JobValues::has_table(Span constant) const {
 Array JobValues::table(Span constant, const Shape& shape, Graph& graph) const {
   const std::string name(constant);
   const Options given = constants_[name.c_str()];
-  if (!given["file"].is_text() && !given["table"].is_text()) return read_constant(given, shape, graph);
+  if (!given["file"].is_text() && !given["table"].is_text())
+    return read_constant(given, shape, graph);
   if (tables_ == nullptr) given.fail("no table can be read here. Give the values as lists.");
   ArrayViews views;
   const auto [sizes, entries] = tables_->constant(name.c_str(), views.axes_of(shape));

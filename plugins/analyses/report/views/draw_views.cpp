@@ -16,7 +16,8 @@ constexpr std::size_t most_chains = 8;
 constexpr std::size_t few_labels = 6;
 
 /// The places of the results among the variables; or of all of them, if none is a result. Of a
-/// parameter that each unit or many labels have, there is only the one whose draws are least precise.
+/// parameter that each unit or many labels have, there is only the one whose draws are least
+/// precise.
 std::vector<std::size_t> results_of(const Outputs& outputs) {
   const View<const DrawnVariable> variables = outputs.draws.variables;
   std::vector<std::size_t> places;

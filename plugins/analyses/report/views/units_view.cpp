@@ -76,7 +76,8 @@ struct UnitFit {
   }
 
   UnitFit(UnitSpan where, const Predictive& table) : span(std::move(where)) {
-    for (const Predicted& line : table.slice(span.first, span.count).lines) add(line.pit, line.log_score);
+    for (const Predicted& line : table.slice(span.first, span.count).lines)
+      add(line.pit, line.log_score);
   }
 
   void add(double pit, double log_score) {
@@ -174,17 +175,21 @@ std::string parameters_by_label(const Outputs& outputs) {
 std::string fit_by_column(const Predictive& table, bool numeric) {
   std::vector<UnitFit> fits;
   for (std::size_t column = 0; column < table.names.size(); ++column)
-    fits.emplace_back(UnitSpan{table.names[column], column}, table.over_time(&Predicted::pit, column), table.over_time(&Predicted::log_score, column));
+    fits.emplace_back(UnitSpan{table.names[column], column},
+                      table.over_time(&Predicted::pit, column),
+                      table.over_time(&Predicted::log_score, column));
   std::ranges::stable_sort(fits, std::greater(), &UnitFit::surprise);
   std::string charts;
   for (std::size_t k = 0; numeric && k < std::min(fits.size(), most_fit_charts); ++k)
     charts += band_chart(table, fits[k].span.first, fits[k].span.label, size_for(fits.size()));
   return section("The fit of each observation",
-                 "Each over its one-step 90% bands. Those that fit worst come first." + shown_of(most_fit_charts, fits.size()),
+                 "Each over its one-step 90% bands. Those that fit worst come first." +
+                     shown_of(most_fit_charts, fits.size()),
                  worst_fits(fits) + charts);
 }
 
-std::vector<std::size_t> spread_over_arrays(const std::vector<std::string>& names, std::size_t most) {
+std::vector<std::size_t> spread_over_arrays(const std::vector<std::string>& names,
+                                            std::size_t most) {
   std::map<std::string, std::size_t> seen;
   std::vector<std::size_t> turns;
   std::vector<std::size_t> places;

@@ -55,7 +55,8 @@ std::string parameters_by_label(const Outputs& outputs);
 std::string fit_by_column(const Predictive& table, bool numeric);
 
 /// The places of at most so many names, in order, which each array gets an equal share of.
-std::vector<std::size_t> spread_over_arrays(const std::vector<std::string>& names, std::size_t most);
+std::vector<std::size_t> spread_over_arrays(const std::vector<std::string>& names,
+                                            std::size_t most);
 
 struct NamedTable {
   std::string name;

@@ -22,6 +22,14 @@ Shape shape_by_dimensions(Scope& scope, const Tree& reference) {
   return shape;
 }
 
+/// For a text that is only being described: 1, 1/2, 1/3 and so on, which most formulas can take.
+Array stand_in(const Shape& shape, Graph& graph) {
+  Array array(shape, {});
+  for (std::size_t k = 1; k <= entry_count(shape); ++k)
+    array.entries.push_back(graph.constant(1 / static_cast<double>(k)));
+  return array;
+}
+
 }  // namespace
 
 /// The job's value replaces all that the text would set. But a constant that the text only declares
@@ -40,12 +48,14 @@ bool Statements::take_from_job(const Assignment& assignment) {
   Shape shape = only_declares ? expressions_.declared_shape(assignment.reference)
                               : shape_by_dimensions(scope_, assignment.reference);
   scope_.check_size(shape, name);
-  Array value = scope_.graph().constant(1);
+  Array value;
   if (is_table) {
     value = job->table(name, shape, scope_.graph());
   } else if (replacements_.contains(name)) {
     value = replacements_.find(name)->second;
-  } else if (job != nullptr) {
+  } else if (job == nullptr) {
+    value = stand_in(shape, scope_.graph());
+  } else {
     scope_.fail(name, quote(name) + R"( needs "=" and a value; or one from the job, as in )" +
                           R"("model": {"file": ..., "constants": {)" + quote(name) +
                           R"(: {"file": "table.csv"}}}.)");

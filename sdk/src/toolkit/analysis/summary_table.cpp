@@ -9,7 +9,8 @@ namespace plait {
 namespace {
 
 /// A name without its first or else its last index, if that is a unit's label, and that unit.
-std::pair<std::string, std::size_t> without_unit(const std::string& name, const std::map<std::string_view, std::size_t>& units) {
+std::pair<std::string, std::size_t> without_unit(
+    const std::string& name, const std::map<std::string_view, std::size_t>& units) {
   const std::size_t open = name.find('[');
   if (open == std::string::npos || !name.ends_with(']')) return {};
   const std::string stem = name.substr(0, open);
@@ -17,11 +18,13 @@ std::pair<std::string, std::size_t> without_unit(const std::string& name, const 
   if (const auto unit = units.find(inside); unit != units.end()) return {stem, unit->second};
   for (const bool is_first : {true, false}) {
     for (const std::string_view mark : {",", "]["}) {
-      for (std::size_t cut = inside.rfind(mark); cut < inside.size() && cut > 0; cut = inside.rfind(mark, cut - 1)) {
+      for (std::size_t cut = inside.rfind(mark); cut < inside.size() && cut > 0;
+           cut = inside.rfind(mark, cut - 1)) {
         const std::string before = inside.substr(0, cut);
         const std::string after = inside.substr(cut + mark.size());
         if (const auto unit = units.find(is_first ? before : after); unit != units.end())
-          return {std::string(stem).append("[").append(is_first ? after : before).append("]"), unit->second};
+          return {std::string(stem).append("[").append(is_first ? after : before).append("]"),
+                  unit->second};
       }
     }
   }

@@ -132,7 +132,8 @@ class ValuesReader {
       }
     }
     if (across_) return;
-    const bool is_matrix = axes_.empty() && titles[0].empty() && titles.size() > 2 && table_.rows() > 1;
+    const bool is_matrix =
+        axes_.empty() && titles[0].empty() && titles.size() > 2 && table_.rows() > 1;
     if (!is_matrix && table_.has_column(wanted_.array.name))
       return values_.push_back(table_.column(wanted_.array.name, "column"));
     for (std::size_t k = 0; k < titles.size(); ++k) {
@@ -154,7 +155,8 @@ class ValuesReader {
   /// One number may be on the line that has its name.
   void take_sizes() {
     const std::string& name = wanted_.array.name;
-    if (const auto words = unused_words(); words && table_.rows() > 1 && !wanted_.may_ignore_labels) {
+    if (const auto words = unused_words();
+        words && table_.rows() > 1 && !wanted_.may_ignore_labels) {
       Places rows;
       for (std::size_t row = 0; row < table_.rows(); ++row) {
         if (table_.cell(row, *words) == name) rows.push_back(row);

@@ -90,7 +90,8 @@ std::vector<std::string> LabelledArray::entry_names() const {
 LabelledAxes dimensions_of(const ModelArrays& model) {
   LabelledAxes dimensions;
   std::set<std::string_view> seen = {""};
-  for (const View<const NamedArray> arrays : {model.observations, model.parameters, model.covariates}) {
+  for (const View<const NamedArray> arrays :
+       {model.observations, model.parameters, model.covariates}) {
     for (const NamedArray& array : arrays) {
       for (const Axis& axis : array.axes) {
         if (seen.insert(axis.dimension).second) dimensions.emplace_back(axis);
