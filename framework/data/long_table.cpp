@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "framework/data/model_names.hpp"
 #include "framework/data/read_table.hpp"
 #include "framework/data/units.hpp"
+#include "plait/toolkit/text/array_columns.hpp"
 #include "plait/toolkit/text/chosen_rows.hpp"
 #include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/wide_rows.hpp"
@@ -15,36 +14,6 @@ namespace plait::host {
 namespace {
 
 using Names = std::vector<std::string>;
-
-/// The observations or the covariates that are wanted of a long table.
-struct WantedEntries {
-  WantedEntries(const LongTable& layout, const Names& names) {
-    for (const std::string& name : names) {
-      entries.push_back(layout.entry(name));
-      if (!contains(columns, entries.back().column)) columns.push_back(entries.back().column);
-    }
-  }
-
-  /// Takes the columns that were read: some of its own, or else as many others in their place.
-  Names settle(const Names& read) {
-    if (read.size() != columns.size())
-      std::erase_if(entries, [&](const auto& entry) { return !contains(read, entry.column); });
-    Names names;
-    for (LongTable::Entry& entry : entries) {
-      const bool keeps_name = contains(read, entry.column);
-      const Names& known = keeps_name ? read : columns;
-      places.push_back(
-          static_cast<std::size_t>(std::ranges::find(known, entry.column) - known.begin()));
-      names.push_back((keeps_name ? entry.stem : read[places.back()]) + entry.brackets);
-    }
-    columns = read;
-    return names;
-  }
-
-  std::vector<LongTable::Entry> entries;
-  Names columns;
-  std::vector<std::size_t> places;  ///< Of each entry's column.
-};
 
 /// Puts the parts of one unit side by side, on all the times that any of them has.
 void join_parts(const LongTable& layout, const std::vector<Series::Content>& parts,
@@ -57,8 +26,8 @@ void join_parts(const LongTable& layout, const std::vector<Series::Content>& par
       own.push_back({&labels, part.times, part.observations, part.censoring, part.covariates});
   }
   WideRows rows(own, series.dates, series.source.interpolation);
-  series.observations = rows.values(observed.entries, observed.places, &series.censoring);
-  series.covariates = rows.covariates(covariates.entries, covariates.places);
+  series.observations = rows.values(observed, &series.censoring);
+  series.covariates = rows.values(covariates, nullptr);
   series.times = rows.times();
   if (series.dates)
     std::ranges::transform(series.times, std::back_inserter(series.time_labels), iso_date);
@@ -72,12 +41,8 @@ Series::Content read_long_rows(TextTable table, LongTable& layout, Series::Conte
   DataOptions& options = content.source;
   const Names& usual = given.model_observations;
   Names names = given.columns.empty() ? usual : given.columns;
-  if (names.empty()) {  // A file of later rows gives whichever covariates it has.
-    for (const LabelledArray& array : given.outline->covariates) {
-      for (const std::string& name : array.entry_names())
-        if (table.has_column(layout.entry(name).column)) names.push_back(name);
-    }
-  }
+  // A file of later rows gives whichever covariates it has.
+  if (names.empty()) names = layout.names_in(table, given.outline->covariates);
   Names covariate_names =
       given.covariates.empty() && !given.covariate_file ? given.model_covariates : given.covariates;
   put_in_model_order(names, usual);
@@ -96,15 +61,7 @@ Series::Content read_long_rows(TextTable table, LongTable& layout, Series::Conte
   std::erase_if(options.where, [&](const auto& match) { return !table.has_column(match.first); });
   content = read_rows(std::move(table), std::move(content));
 
-  const Names read = options.columns;
-  content.columns = options.columns = observed.settle(read);
-  if (observed.entries.empty() && !read.empty()) {
-    fail_at(
-        "data.columns",
-        fmt::format(
-            "{} has none of the model's columns ({}). List those to take in their place, from {}.",
-            given.name(), shorten(join(options.model_observations)), shorten(join(read))));
-  }
+  content.columns = options.columns = observed.settle(options.columns);
   options.covariates = covariates.settle(options.covariates);
   options.model_observations = usual;
   options.model_covariates = given.model_covariates;
@@ -140,10 +97,11 @@ Series::Content read_labelled_rows(TextTable table, Series::Content content) {
   const Names across = LongTable(table, arrays, options.unit).label_columns();
   if (table.layout().first_time_column && across.size() == 1 && options.unit.empty())
     table.lengthen(table.column(across[0], "data"));
+  const std::vector<LabelledArray>& main = is_data ? outline->observations : outline->covariates;
+  if (options.columns.empty()) require_label_columns(table, main, options.unit);
   LongTable layout(table, arrays, options.unit);
   if (!layout.label_columns().empty())
     return read_long_rows(std::move(table), layout, std::move(content));
-  const std::vector<LabelledArray>& main = is_data ? outline->observations : outline->covariates;
   if (table.layout().first_time_column) return read_rows(std::move(table), std::move(content));
   name_columns_by_label(table, main, options.columns);
   if (is_data) name_columns_by_label(table, outline->covariates, options.covariates);
@@ -151,16 +109,7 @@ Series::Content read_labelled_rows(TextTable table, Series::Content content) {
     put_in_model_order(options.columns, main[0].axes[0].labels());
   const bool is_by_position = is_data && options.columns.empty() && !table.layout().header.empty();
   content = read_rows(std::move(table), std::move(content));
-  const auto has_words = [](const LabelledArray& array) {
-    return !std::ranges::all_of(array.axes, &LabelledAxis::is_numbered);
-  };
-  if (is_by_position && content.columns.size() == options.model_observations.size() &&
-      content.columns != options.model_observations && std::ranges::any_of(main, has_words)) {
-    content.warnings.push_back(
-        fmt::format("The columns {} have none of the model's labels, and are taken in order as {}. "
-                    "If that is right, list them in data.columns.",
-                    shorten(join(content.columns)), shorten(join(options.model_observations))));
-  }
+  if (is_by_position) warn_of_unlabelled_columns(content.columns, main, content.warnings);
   return content;
 }
 

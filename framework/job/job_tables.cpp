@@ -8,8 +8,8 @@
 #include "framework/data/read_table.hpp"
 #include "framework/priors/labelled_entries.hpp"
 #include "plait/abi/draft/model_text.hpp"
+#include "plait/toolkit/text/array_columns.hpp"
 #include "plait/toolkit/text/labelled_values.hpp"
-#include "plait/toolkit/text/long_table.hpp"
 
 namespace plait::host {
 namespace {
@@ -112,11 +112,12 @@ class TablesOfJob final : public JobTables {
     const bool has_data = data_.file == "-" || fs::exists(data_.file);
     if (has_data && !cells_) cells_ = read_cells(data_);
     std::vector<std::string> found = has_data ? look(*cells_) : std::vector<std::string>();
-    for (const auto& file : data_.covariate_files()) try {
+    try {
+      for (const auto& file : data_.covariate_files())
         if (DataOptions options = *file; found.empty()) found = look(read_cells(options));
-      } catch (const InputError& error) {
-        rethrow_for_covariate_file(error, data_.readers);
-      }
+    } catch (const InputError& error) {
+      rethrow_for_covariate_file(error, data_.readers);
+    }
     for (const auto& [place, group] :
          {std::pair("model.constants", model_.value("constants", Json())),
           {"parameters", job_.json().value("parameters", Json())}}) {

@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "framework/priors/labelled_entries.hpp"
 #include "plait/abi/draft/data_defaults.hpp"
+#include "plait/toolkit/priors/parameter_arrays.hpp"
 #include "plait/toolkit/text/words.hpp"
 
 namespace plait::host {

@@ -138,6 +138,8 @@ TEST_CASE("dimensions: a label that matches nothing is refused, with the nearest
   project.refuses(run + "--set model.dimensions.twon=[1]", {"no such dimension", "\"town\""});
   project.write("data.csv", "t,town,y\n1,Leeds,11\n1,Yrok,22\n");
   project.refuses(run, {"line 3", "no label of \"town\"", "\"York\""});
+  project.write("data.csv", "t,towns,y\n1,Leeds,11\n1,York,22\n");
+  project.refuses(run, {"none called \"town\"", "towns"});
   project.write("data.csv", "t,town,y\n1,Leeds,11\n2,,12\n1,York,22\n");
   project.refuses(run, {"no label"});
 }

@@ -21,14 +21,12 @@ CONTACT = pandas.DataFrame([[4, 3], [2, 1]], TOWNS[::-1], TOWNS[::-1])
     "sizes",
     [
         SIZES,
-        SIZES.to_dict() | {"Hull": None},
+        SIZES[TOWNS].to_dict(),
         SIZES.rename_axis("town").reset_index(name="N"),
         {"file": pandas.DataFrame({"area": 9, "people": SIZES}), "column": "people"},
     ],
 )
 def test_tables_are_matched_by_label(sizes):
-    if isinstance(sizes, dict):
-        sizes = {key: value for key, value in sizes.items() if value is not None}
     model = plait.Model(TEXT, {"N": sizes, "C": CONTACT})
     likelihood = plait.Likelihood(model, CASES, parameters={"m": SIZES / 2})
     # The means are 1 + 5 + 0.5 and 2 + 11 + 1.

@@ -11,13 +11,12 @@ WRITTEN = {"separator": ",", "decimal": ".", "header": True}
 
 
 def has_labels(table: Any) -> bool:
-    """Whether a pandas index does more than number the rows, some of which may have been dropped."""
+    """Whether a pandas index does more than number the rows. A frame may have lost some."""
     index = table.index
-    return any(index.names) or not (index.dtype.kind in "iu" and table.ndim == 2 or is_range(index))
-
-
-def is_range(index: Any) -> bool:
-    return list(index) == list(range(len(index)))
+    if any(index.names):
+        return True
+    numbers_rows = table.ndim == 2 and index.dtype.kind in "iu"
+    return not numbers_rows and list(index) != list(range(len(index)))
 
 
 def pandas_table(table: Any) -> dict[str, Any]:
@@ -27,7 +26,11 @@ def pandas_table(table: Any) -> dict[str, Any]:
     columns = [each for each in columns if each[0] not in frame.columns] + list(frame.items())
     lines = [",".join(quoted(str(name)) for name, _ in columns)]
     lines += map(",".join, zip(*(map(cell, each.tolist()) for _, each in columns), strict=True))
-    return {"table": "\n".join(lines), **WRITTEN, **({"column": "value"} if table.ndim == 1 else {})}
+    return {
+        "table": "\n".join(lines),
+        **WRITTEN,
+        **({"column": "value"} if table.ndim == 1 else {}),
+    }
 
 
 def as_values(value: Any) -> Any:

@@ -32,12 +32,25 @@ std::unique_ptr<const LoadedModel> load_model(Context& context, Refinement refin
   const JobValues job(context);
   if (!options["text"].given()) options.fail(R"(give the model's "file", or its "text".)");
   DataOutline outline = outline_of(context);
-  if (!job.is_absent()) outline.job = &job;
-  auto model = std::make_unique<const LoadedModel>(
-      options["file"].given() ? options["file"].text() : "text", options["text"].text(),
-      [&](Graph& graph) { return job.replacements(graph); }, outline, refinement);
-  job.check_names(model->checked);
-  return model;
+  const auto load = [&] {
+    auto model = std::make_unique<const LoadedModel>(
+        options["file"].given() ? options["file"].text() : "text", options["text"].text(),
+        [&](Graph& graph) { return job.replacements(graph); }, outline, refinement);
+    job.check_names(model->checked);
+    return model;
+  };
+  if (!job.is_absent()) {
+    outline.job = &job;
+    return load();
+  }
+  // A small population would have finite states, but a large number is no probability.
+  try {
+    outline.stand_in = 60'000;
+    return load();
+  } catch (const InputError&) {
+    outline.stand_in = 1;
+    return load();
+  }
 }
 
 class Equations final : public Interpreter, private Compartments, private FinerSteps {

@@ -22,11 +22,11 @@ Shape shape_by_dimensions(Scope& scope, const Tree& reference) {
   return shape;
 }
 
-/// For a text that is only being described: 1, 1/2, 1/3 and so on, which most formulas can take.
-Array stand_in(const Shape& shape, Graph& graph) {
+/// For a text that is only being described. The entries differ, and are above 0.
+Array stand_in(const Shape& shape, double first, Graph& graph) {
   Array array(shape, {});
   for (std::size_t k = 1; k <= entry_count(shape); ++k)
-    array.entries.push_back(graph.constant(1 / static_cast<double>(k)));
+    array.entries.push_back(graph.constant(first / static_cast<double>(k)));
   return array;
 }
 
@@ -54,7 +54,7 @@ bool Statements::take_from_job(const Assignment& assignment) {
   } else if (replacements_.contains(name)) {
     value = replacements_.find(name)->second;
   } else if (job == nullptr) {
-    value = stand_in(shape, scope_.graph());
+    value = stand_in(shape, shape.empty() ? 1 : scope_.data().stand_in, scope_.graph());
   } else {
     scope_.fail(name, quote(name) + R"( needs "=" and a value; or one from the job, as in )" +
                           R"("model": {"file": ..., "constants": {)" + quote(name) +

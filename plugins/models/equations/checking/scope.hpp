@@ -70,6 +70,7 @@ struct DataOutline {
   double first_gap = 0;  ///< From the first row to the second, if there is one.
   /// Without one, labels and constants that the text leaves open get stand-ins.
   const FromJob* job = nullptr;
+  double stand_in = 1;  ///< The first entry of such an array.
 };
 
 /// How to load a text with shorter steps than it asks for.

@@ -14,10 +14,18 @@ std::optional<double> finite_number(std::string_view cell) {
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
+/// A spreadsheet's cell may be broken over lines.
+std::string on_one_line(std::string_view cell) {
+  std::string label(cell);
+  std::ranges::replace_if(
+      label, [](char byte) { return byte == '\n' || byte == '\r' || byte == '\t'; }, ' ');
+  return label;
+}
+
 /// 1.5 is not 15, but it is 1.50.
 std::string likeness(std::string_view label) {
   const std::optional<double> number = finite_number(label);
-  return number ? worded("={}", *number) : plain_label(label);
+  return number ? worded("={}", *number) : plain_label(on_one_line(label));
 }
 
 }  // namespace
@@ -104,9 +112,10 @@ LabelledAxes dimensions_of(const ModelArrays& model) {
 
 std::vector<std::string> labels_in_column(const TextTable& table, std::size_t column) {
   std::vector<std::string> labels;
-  std::set<std::string_view> seen = {""};
+  std::set<std::string> seen = {""};
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (seen.insert(table.cell(row, column)).second) labels.emplace_back(table.cell(row, column));
+    const auto [label, is_new] = seen.insert(on_one_line(table.cell(row, column)));
+    if (is_new) labels.push_back(*label);
   }
   if (std::ranges::all_of(labels, [](const auto& each) { return finite_number(each).has_value(); }))
     std::ranges::stable_sort(labels, {}, finite_number);

@@ -8,10 +8,6 @@
 namespace plait {
 namespace {
 
-std::string stem_of_entry(const std::string& name) {
-  return name.ends_with(']') ? name.substr(0, name.find('[')) : name;
-}
-
 /// A line of another label is most often meant for another model, but a lone one is a slip.
 void warn_of_slips(const TextTable& table, std::size_t column, const LabelledAxis& axis,
                    std::vector<std::string>& warnings) {
@@ -90,6 +86,17 @@ LongTable::Entry LongTable::entry(const std::string& name) const {
   return {name, name, "", std::vector<std::optional<std::size_t>>(keys_.size())};
 }
 
+std::vector<std::string> LongTable::names_in(const TextTable& table,
+                                             const std::vector<LabelledArray>& arrays) const {
+  std::vector<std::string> names;
+  for (const LabelledArray& array : arrays) {
+    for (const std::string& name : array.entry_names()) {
+      if (table.has_column(entry(name).column)) names.push_back(name);
+    }
+  }
+  return names;
+}
+
 bool LongTable::Part::lacks_label_of(const Entry& entry) const {
   return !std::ranges::equal(entry.places, places,
                              [](auto wanted, auto own) { return !wanted || own.has_value(); });
@@ -155,6 +162,14 @@ void LongTable::check_coverage(const TextTable& table, bool is_needed,
     }
     std::erase(absent, "");
     if (is_needed) warn_of_slips(table, column, axis, warnings);
+    const auto total = std::ranges::find_if(axis.labels(), [](const std::string& label) {
+      return contains({"total", "all", "sum", "overall"}, plain_name(label));
+    });
+    if (!is_needed && total != axis.labels().end()) {
+      warnings.push_back(worded(
+          R"("{}" is taken as one more label of "{}". If its lines are totals of the others, leave them out with data.where.)",
+          *total, axis.dimension()));
+    }
     if (absent.empty()) continue;
     const std::string lack = worded(R"({} has no line for "{}" of "{}".)", table.name(),
                                     shorten(join(absent, R"(", ")")), axis.dimension());
@@ -166,72 +181,6 @@ void LongTable::check_coverage(const TextTable& table, bool is_needed,
     std::erase_if(others, [&](const auto& cell) { return axis.find(cell).has_value(); });
     throw InputError(lack + (others.empty() ? " Add some." : suggest(absent[0], others)));
   }
-}
-
-void write_out_arrays(const std::vector<std::vector<std::string>*>& lists,
-                      const std::vector<LabelledArray>& arrays) {
-  const auto array_called = [&](const std::string& name) {
-    const auto same = std::ranges::find(arrays, name, &LabelledArray::name);
-    const auto is_alike = [&](const auto& each) {
-      return plain_name(each.name) == plain_name(name);
-    };
-    return same != arrays.end() ? same : std::ranges::find_if(arrays, is_alike);
-  };
-  std::vector<const LabelledArray*> unnamed;
-  for (const LabelledArray& array : arrays) unnamed.push_back(&array);
-  std::size_t others = 0;
-  for (const std::vector<std::string>* list : lists) {
-    for (const std::string& name : *list) {
-      const auto own = array_called(stem_of_entry(name));
-      if (own != arrays.end()) std::erase(unnamed, &*own);
-      others += own == arrays.end() ? 1 : 0;
-    }
-  }
-  // More names than arrays are those of entries.
-  if (others > unnamed.size()) unnamed.clear();
-  auto next = unnamed.begin();
-  for (std::vector<std::string>* list : lists) {
-    std::vector<std::string> written;
-    for (const std::string& name : *list) {
-      const auto own = array_called(stem_of_entry(name));
-      const LabelledArray* array = own != arrays.end() ? &*own : nullptr;
-      if (array == nullptr && next != unnamed.end()) array = *next++;
-      const std::vector<std::string> entries =
-          array != nullptr && array->has_dimension()
-              ? LabelledArray{own != arrays.end() ? array->name : name, array->axes}.entry_names()
-              : std::vector{name};
-      const bool is_entry = own != arrays.end() ? name.ends_with(']')
-                                                : name.ends_with(entries[0].substr(name.size()));
-      if (is_entry) written.push_back(name);
-      if (!is_entry) written.insert(written.end(), entries.begin(), entries.end());
-    }
-    *list = std::move(written);
-  }
-}
-
-void name_columns_by_label(TextTable& table, const std::vector<LabelledArray>& arrays,
-                           const std::vector<std::string>& kept) {
-  std::vector<std::string> titles = titles_of(table);
-  std::multimap<std::string, std::size_t> columns;
-  for (std::size_t k = 0; k < titles.size(); ++k) {
-    if (!titles[k].empty() && !contains(kept, titles[k]))
-      columns.emplace(plain_label(titles[k]), k);
-  }
-  for (const LabelledArray& array : arrays) {
-    if (!array.has_dimension()) continue;
-    for (const std::string& name : array.entry_names()) {
-      if (table.has_column(name)) continue;
-      std::string labels = name.substr(array.name.size() + 1, name.size() - array.name.size() - 2);
-      if (array.axes.size() > 1) std::erase(labels, ',');
-      for (const std::string& form : {array.name + labels, arrays.size() == 1 ? labels : ""}) {
-        const std::string plain = plain_label(form);
-        if (columns.count(plain) != 1) continue;
-        titles[columns.find(plain)->second] = name;
-        break;
-      }
-    }
-  }
-  if (titles != titles_of(table)) table = TextTable(table, titles, records_of(table));
 }
 
 }  // namespace plait

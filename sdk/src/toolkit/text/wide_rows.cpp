@@ -8,6 +8,33 @@
 
 namespace plait {
 
+WantedEntries::WantedEntries(const LongTable& layout, const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    entries.push_back(layout.entry(name));
+    if (!contains(columns, entries.back().column)) columns.push_back(entries.back().column);
+  }
+}
+
+std::vector<std::string> WantedEntries::settle(const std::vector<std::string>& read) {
+  if (read.size() != columns.size())
+    std::erase_if(entries, [&](const auto& entry) { return !contains(read, entry.column); });
+  if (entries.empty() && !read.empty()) {
+    fail_at("data.columns", worded("the table has none of the model's columns ({}). List those to "
+                                   "take in their place, from {}.",
+                                   shorten(join(columns)), shorten(join(read))));
+  }
+  std::vector<std::string> names;
+  for (const LongTable::Entry& entry : entries) {
+    const bool keeps_name = contains(read, entry.column);
+    const std::vector<std::string>& known = keeps_name ? read : columns;
+    places.push_back(
+        static_cast<std::size_t>(std::ranges::find(known, entry.column) - known.begin()));
+    names.push_back((keeps_name ? entry.stem : read[places.back()]) + entry.brackets);
+  }
+  columns = read;
+  return names;
+}
+
 WideRows::WideRows(std::vector<LongPart> parts, bool dates, std::string interpolation)
     : parts_(std::move(parts)), dates_(dates), interpolation_(std::move(interpolation)) {
   for (const LongPart& part : parts_) {
@@ -73,15 +100,14 @@ void WideRows::interpolate(std::vector<Cell>& cells) const {
   }
 }
 
-std::vector<double> WideRows::values(const Entries& entries,
-                                     const std::vector<std::size_t>& columns,
+std::vector<double> WideRows::values(const WantedEntries& wanted,
                                      std::vector<Censoring>* censoring) {
   const bool observed = censoring != nullptr;
-  const std::size_t width = entries.size();
+  const std::size_t width = wanted.entries.size();
   std::vector<double> all(times_.size() * width);
   if (observed && !parts_[0].censoring.empty()) censoring->resize(all.size());
   for (std::size_t k = 0; k < width; ++k) {
-    std::vector<Cell> cells = gather(entries[k], columns[k], observed);
+    std::vector<Cell> cells = gather(wanted.entries[k], wanted.places[k], observed);
     if (!interpolation_.empty()) interpolate(cells);
     for (std::size_t row = 0; row < cells.size(); ++row) {
       all[row * width + k] = cells[row].value;

@@ -29,6 +29,10 @@ class LongTable {
   /// `name` is such as "cases[London]". It may have another stem than the model's.
   Entry entry(const std::string& name) const;
 
+  /// Those of the arrays' entries that the table has a column for.
+  std::vector<std::string> names_in(const TextTable& table,
+                                    const std::vector<LabelledArray>& arrays) const;
+
   struct Part {
     std::string unit;
     std::vector<std::optional<std::size_t>> places;  ///< None for an empty cell.
@@ -57,15 +61,5 @@ class LongTable {
   std::map<std::string, Entry> entries_;  ///< By name, and by their brackets alone.
   std::map<std::string, Part> parts_;
 };
-
-/// Lists of columns may name an array by dimension in one word, its own or another. This writes out
-/// such a word, as "reports[London]", "reports[Leeds]" and so on.
-void write_out_arrays(const std::vector<std::vector<std::string>*>& lists,
-                      const std::vector<LabelledArray>& arrays);
-
-/// Calls `cases[London]` the column that a table calls `cases_London`; or `London`, if `cases` is
-/// the only array. Columns whose titles are to be `kept` are left alone.
-void name_columns_by_label(TextTable& table, const std::vector<LabelledArray>& arrays,
-                           const std::vector<std::string>& kept);
 
 }  // namespace plait

@@ -6,6 +6,19 @@
 
 namespace plait {
 
+/// The observations or the covariates that are wanted of a long table.
+struct WantedEntries {
+  WantedEntries(const LongTable& layout, const std::vector<std::string>& names);
+
+  /// Takes the columns that were read: some of its own, or else as many others in their place.
+  /// Returns the names of the entries that those give.
+  std::vector<std::string> settle(const std::vector<std::string>& read);
+
+  std::vector<LongTable::Entry> entries;
+  std::vector<std::string> columns;
+  std::vector<std::size_t> places;  ///< Of each entry's column, once it is settled.
+};
+
 /// The rows of one part, whose times do not fall. Each list of values goes row after row.
 struct LongPart {
   const LongTable::Part* labels;
@@ -18,8 +31,6 @@ struct LongPart {
 /// There is a row for each time of any part, and further ones where a part repeats a time.
 class WideRows {
  public:
-  using Entries = std::vector<LongTable::Entry>;
-
   /// With an `interpolation`, it fills in what a part has no line for; otherwise that is NaN.
   WideRows(std::vector<LongPart> parts, bool dates, std::string interpolation);
 
@@ -27,13 +38,9 @@ class WideRows {
   /// How many values no line has given.
   std::size_t absent() const { return absent_; }
 
-  /// `columns` has the place of each entry among a part's values. Lines that give one entry at one
-  /// time must agree, or this throws `InputError`.
-  std::vector<double> values(const Entries& entries, const std::vector<std::size_t>& columns,
-                             std::vector<Censoring>* censoring);
-  std::vector<double> covariates(const Entries& entries, const std::vector<std::size_t>& columns) {
-    return values(entries, columns, nullptr);
-  }
+  /// Observations if there is `censoring` to fill, and otherwise covariates. Lines that give one
+  /// entry at one time must agree, or this throws `InputError`.
+  std::vector<double> values(const WantedEntries& wanted, std::vector<Censoring>* censoring);
 
  private:
   struct Cell {
