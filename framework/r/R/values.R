@@ -1,8 +1,8 @@
 # The values of constants and parameters, which may be tables with labels.
 
 # The options that say how a table in a job is written, so that none of it is guessed.
-in_job <- function(columns, ...) {
-  frame <- structure(columns, class = "data.frame", row.names = seq_along(columns[[1]]))
+in_job <- function(cells, ...) {
+  frame <- structure(cells, class = "data.frame", row.names = seq_along(cells[[1]]))
   list(table = as_csv(frame), separator = ",", decimal = ".", header = TRUE, ...)
 }
 
