@@ -50,6 +50,7 @@ def test_a_search_and_a_profile_agree_with_scipy_on_the_exact_likelihood():
 
 def test_three_particles_are_unbiased():
     likelihood = plait.Likelihood(LEVEL, FRAME, filter="bootstrap", particles=3)
+    assert (likelihood.filter, plait.Likelihood(LEVEL, FRAME).filter) == ("bootstrap", "kalman")
     estimates = numpy.array([likelihood([0.7, 1.1], seed) for seed in range(20000)])
     ratios = numpy.exp(estimates - exact(0.7, 1.1))
     assert abs(ratios.mean() - 1) < 4.5 * ratios.std() / len(ratios) ** 0.5

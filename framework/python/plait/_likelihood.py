@@ -51,10 +51,12 @@ class Likelihood:
     Attributes:
         names: The free parameters, in the order in which a sequence gives their values.
         bounds: The open interval in which the model allows each of those.
+        filter: The name of the filter that it runs.
     """
 
     names: tuple[str, ...]
     bounds: tuple[tuple[float, float], ...]
+    filter: str
 
     def __init__(
         self,
@@ -96,6 +98,7 @@ class Likelihood:
         closing.atexit = False  # Another thread may then still be in a call.
         described = json.loads(self._library.plait_likelihood_describe(self._handle))
         self._state = (described["job"], tables, plugin_path)
+        self.filter = described["filter"]
         parameters = described["parameters"]
 
         def number(value: float | None, otherwise: float) -> float:

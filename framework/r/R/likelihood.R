@@ -84,6 +84,7 @@ plait_likelihood <- function(model, data = NULL, ..., particles = NULL, filter =
       handle, described$job, plugins, job$tables, numbers(all$value, NA), all$name[free]
     ),
     class = c("plait_likelihood", "function"),
+    filter = described$filter,
     lower = numbers(all$lower, -Inf)[free],
     upper = numbers(all$upper, Inf)[free]
   )

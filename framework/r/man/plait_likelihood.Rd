@@ -17,7 +17,8 @@ plait_likelihood(model, data = NULL, ..., particles = NULL, filter = NULL,
 }
 \value{
   A \code{function(parameters, seed = NULL)}. It gives the log of an unbiased estimate of the
-  likelihood, or \code{-Inf} outside the model's range. Its attributes \code{lower} and \code{upper}
+  likelihood, or \code{-Inf} outside the model's range. Its attribute \code{filter} names the
+  filter that it runs, and \code{lower} and \code{upper}
   name the free parameters, with the ends of their open intervals.
 
   \code{parameters} has their values, in that order or by name. By name, a fixed parameter may be

@@ -42,9 +42,10 @@ class Auto final : public Implements<Filter, FreePass, ConditionalPass, StatedLi
           return each.filter->extension(wanted) != nullptr;
         }))
       return nullptr;
-    if (id == BlockedPass::id && first_with(wanted) != nullptr) const_cast<Auto*>(this)->settle();
-    if (id == BlockedPass::id || id == LikelihoodFactors::id || id == Guidance::id)
-      return present().extension(wanted);
+    // The answer decides a search's method, so it must be that of the choice.
+    const bool decides = id == BlockedPass::id || id == Guidance::id;
+    if (decides && first_with(wanted) != nullptr) const_cast<Auto*>(this)->settle();
+    if (decides || id == LikelihoodFactors::id) return present().extension(wanted);
     return Implements::extension(wanted);
   }
 

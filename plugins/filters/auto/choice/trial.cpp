@@ -33,16 +33,18 @@ struct Entrant {
   Estimates estimates = {};
 };
 
-/// The least cost of a pass times a chain's autocorrelation time, as in `ParticleRule`.
+/// The least cost of a proposal times a chain's autocorrelation time, as in `ParticleRule`. What a
+/// filter prepares also screens the proposals, so that only some need its particles.
 double cost_of_a_draw(const Candidate& candidate, double unit_variance) {
   constexpr double fewest = 16;
   constexpr double row_overhead = 16;
   constexpr int sizes = 8;
+  const double share_run = candidate.fixed_cost > 0 ? 0.5 : 1;
   double least = infinity;
   for (int k = 0; k < sizes; ++k) {
     const double particles = std::max(fewest, std::ldexp(unit_variance, k - 1));
     const double variance = unit_variance / particles;
-    least = std::fmin(least, candidate.cost(particles + row_overhead) *
+    least = std::fmin(least, candidate.cost(share_run * (particles + row_overhead)) *
                                  std::exp(1.4 * std::sqrt(variance) + 0.3 * variance));
   }
   return least;
@@ -98,6 +100,8 @@ class Trial {
   }
 
   Entrant& best_unbiased() {
+    // A chain's loss follows only the noisier filter's variance, so a smaller factor is enough.
+    const double power = use_ == FilterUse::estimates ? 1 : 2;
     Entrant& held = holder();
     std::vector<Entrant*> open;
     std::vector<Entrant*> winners;
@@ -108,9 +112,10 @@ class Trial {
       held.run_until(passes, parameters_);
       for (Entrant* each : open) each->run_until(passes, parameters_);
       std::erase_if(open, [&](Entrant* each) {
-        const double factor = loss(held) / loss(*each);
+        const double factor = std::pow(loss(held) / loss(*each), power);
         if (factor > factor_to_win(passes)) winners.push_back(each);
-        return factor > factor_to_win(passes) || !(factor >= factor_to_stay(passes));
+        return factor > factor_to_win(passes) ||
+               !(factor >= std::pow(factor_to_stay(passes), power));
       });
     }
     if (winners.empty()) return held;
