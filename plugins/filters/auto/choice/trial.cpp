@@ -61,7 +61,7 @@ double factor_to_win(std::size_t passes) {
 /// Below this factor, more passes are unlikely to make it win.
 double factor_to_stay(std::size_t passes) {
   const double noise = factor_to_win(passes);
-  return factor_to_win(most_passes) / (passes == first_passes ? noise : std::sqrt(noise));
+  return factor_to_win(most_passes) / (passes <= 2 * first_passes ? noise : std::sqrt(noise));
 }
 
 class Trial {
@@ -114,8 +114,7 @@ class Trial {
       std::erase_if(open, [&](Entrant* each) {
         const double factor = std::pow(loss(held) / loss(*each), power);
         if (factor > factor_to_win(passes)) winners.push_back(each);
-        return factor > factor_to_win(passes) ||
-               !(factor >= std::pow(factor_to_stay(passes), power));
+        return factor > factor_to_win(passes) || !(factor >= factor_to_stay(passes));
       });
     }
     if (winners.empty()) return held;
@@ -138,9 +137,11 @@ class Trial {
   }
 
   double loss(const Entrant& entrant) const {
+    // Over the posterior a filter is about twice as noisy as at its mode.
+    constexpr double spread = 2;
     const double variance = unit_variance(entrant);
     return use_ == FilterUse::estimates ? variance * entrant.candidate->cost(particles_)
-                                        : cost_of_a_draw(*entrant.candidate, variance);
+                                        : cost_of_a_draw(*entrant.candidate, spread * variance);
   }
 
   /// Whether no number of particles makes the unbiased filter usable, and the approximate one does
