@@ -6,7 +6,7 @@
 
 namespace plait::analyses {
 
-/// For `problem`, which is the job's or a variant of it: the filter that the sampler names, if that
+/// For `problem`, which is the job's or a variant of it: the filter that the sampler takes, if that
 /// works in blocks, and otherwise that of `make`.
 std::unique_ptr<Filter> make_checking_filter(const ReadyJob& job, const Problem& problem);
 

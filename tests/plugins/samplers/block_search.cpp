@@ -3,6 +3,7 @@
 
 #include "plait/abi/filter.hpp"
 #include "plait/abi/prior.hpp"
+#include "plait/toolkit/text/words.hpp"
 #include "tests/support/ring.hpp"
 #include "tests/support/text_model.hpp"
 
@@ -55,7 +56,6 @@ TEST_CASE("the iterated block filter finds the coupling of a text, where a plain
           ring_csv({.sites = 30, .rows = 40, .coupling = 0.1}, random_for("text ring")));
   const double blocked = search_shortfall(rig, ring_search("block-filter"), 80);
   const double plain = search_shortfall(rig, ring_search("bootstrap"), 80);
-  MESSAGE(blocked, " ", plain);
   CHECK(blocked < within_every_interval);
   CHECK(plain > within_every_interval);
 }
@@ -74,8 +74,37 @@ TEST_CASE("the blocks agree on a shared parameter by their information, not by t
           csv);
   const double standard_error = std::sqrt(1.09 / 110);
   const double found = end_point(rig, ring_search("block-filter", 2048), 80)[0];
-  MESSAGE(found);
   CHECK(std::abs(found - 10.0 / 110) < standard_error / 2);
+}
+
+TEST_CASE("a fit in blocks is checked by label, and what rests on it says that it is approximate") {
+  const Sandbox box;
+  box.write("ring.plait", fixture_text("ring"));
+  box.write("ring.csv", ring_csv({.sites = 10, .rows = 12}, random_for("a fit in blocks")));
+  box.write("job.json", R"({"model": "ring.plait", "data": {"file": "ring.csv", "time": "t"},
+      "parameters": {"level": 0, "sd": 1}, "seed": 1, "chains": 1, "draws": 10,
+      "sampler": {"plugin": "mle", "filter": "block-filter", "max_particles": 300}})");
+  for (const char* command :
+       {"run job.json --threads 1 --out one", "run job.json --threads 3 --out three",
+        "forecast one --steps 1", "compare one three",
+        "profile job.json --parameter coupling --points 8"}) {
+    const Sandbox::Result result = box.shell(std::string("plait ") + command);
+    CHECK_MESSAGE(result.status == 0, result.err);
+    CHECK_MESSAGE(has_text(result.out + result.err, "results are approximate"),
+                  std::string(command));
+  }
+  for (const std::string table : {"/draws.csv", "/states.csv", "/predictive.csv"})
+    CHECK((box.read("one" + table) == box.read("three" + table)));
+  // On the first row each site is normal about 0, with a variance of 2.
+  const std::vector<std::string> lines = split(box.read("one/predictive.csv"), '\n');
+  for (std::size_t site = 1; site <= 10; ++site) {
+    const std::vector<std::string> cells = split(lines.at(site), ',');
+    const double y = std::stod(cells.at(2));
+    const double exact = -y * y / 4 - std::log(4 * std::numbers::pi) / 2;
+    // The relative variance of a weight, from the integral of its square.
+    const double variance = 2 / std::sqrt(3.0) * std::exp(y * y / 6) - 1;
+    CHECK(std::abs(std::stod(cells.back()) - exact) < 5 * std::sqrt(variance / 256));
+  }
 }
 
 }  // namespace plait::test
