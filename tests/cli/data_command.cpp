@@ -1,3 +1,5 @@
+#include <nlohmann/json.hpp>
+
 #include "tests/cli/answers.hpp"
 
 namespace plait::test {
@@ -16,7 +18,8 @@ TEST_CASE("plait data shows the time, the series, the units, what is missing and
                             "no series (data.columns): by", "line 10", "flags on 1 value"})
     CHECK_MESSAGE(has_text(shown.out, words), shown.out);
   CHECK(has_text(shown.err, R"(2 series, which column "town" tells apart)"));
-  const host::Json seen = host::parse_json(project.succeeds("plait data towns.csv --json").out);
+  const auto seen =
+      nlohmann::ordered_json::parse(project.succeeds("plait data towns.csv --json").out);
   CHECK(seen["series"].dump() ==
         R"([{"name":"cases","values":7,"missing":1,"least":1.5,"greatest":9.0}])");
   CHECK(project

@@ -42,6 +42,7 @@ TEST_CASE("labels of months, quarters and weeks are dates under any title") {
   CHECK(read_bytes("w,y\n2024-01-01/2024-01-07,1\n").period == CalendarUnit::week);
   CHECK(read_bytes("m,y\nJan-24,1\nFeb-24,2\n").period == CalendarUnit::month);
   CHECK(times_under("Monat", "09.2024|10.2024") == "2024-09-01 2024-10-01");
+  CHECK(read_bytes("t,Q1 2024\n1,5\n2,6\n").columns == Words{"Q1 2024"});
   refuses("m,y\nJan-24,1\nJan-25,2\nJan-26,3\n", {"a day with no year"});
   refuses("m,y\nDec-68,1\nJan-69,2\n", {"line 2", "four digits"}, R"({"sort": true})");
 }
@@ -98,6 +99,8 @@ TEST_CASE("the compact forms of ISO 8601, and durations") {
   CHECK(times_under("time", "-1 days +18:00:00|0 days") == "-0.25 0");
   CHECK(times_under("time", "0 min|5 min|20 min") == "0 5 20");
   CHECK(times_under("week", "Week 1|Week 2|Week 10") == "1 2 10");
+  refuses("time,y\n22:00,1\n23:00,2\n00:00,3\n01:00,4\n", {"line 4", "another day"},
+          R"({"sort": true})");
   refuses("time,y\nDay 1,1\nDay 2,2\nWeek 3,3\n", {"line 4"});
 }
 
@@ -131,6 +134,8 @@ TEST_CASE("rows are numbered only where nothing is like a time, and a note says 
   CHECK(notes_of(read_bytes("y\n4\n5\n")) == "no time column, so the rows are numbered from 1");
   // Months that go round with no gap need no year.
   CHECK(times_under("month", "10|11|12|1|2", only_y) == "1 2 3 4 5");
+  CHECK(times_under("season;week", "2019/20;51|2019/20;52|2019/20;1|2019/20;2", only_y) ==
+        "1 2 3 4");
   refuses("week,y\n50,1\n52,1\n1,1\n2,1\n", {"week", "add a column of years"});
   refuses("week,y\n2,1\n1,1\n52,1\n51,1\n", {"week", "add a column of years"});
   refuses("mois,y\njanv. 2024,1\nfévr. 2024,2\n", {"line 2", "no form that Plait knows"});

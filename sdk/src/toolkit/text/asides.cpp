@@ -16,6 +16,12 @@ bool has_digit(std::string_view cell) {
   return cell.find_first_of("0123456789") != std::string_view::npos;
 }
 
+bool names_codes(std::string_view label) {
+  return label.ends_with(':') || contains({"transform", "tcode", "code", "codes", "factors", "unit",
+                                           "units", "scale", "multiplier"},
+                                          plain_name(label));
+}
+
 class AsideFinder {
  public:
   AsideFinder(const TextTable& table, const Roles& roles, const TableOptions& options)
@@ -50,17 +56,9 @@ class AsideFinder {
     std::size_t count = 0;
     for (std::size_t row = 0; row < std::min(table_.rows(), most_lines) && !has_time(row); ++row) {
       const std::string_view label = time_.empty() ? "" : table_.cell(row, time_[0]);
-      if (has_no_values(row)) {
-        count = row + 1;
-      } else if (time_.empty() || has_digit(label) || is_missing(label) ||
-                 words_in(label).size() > 3) {
-        break;
-      } else if (dates || label.ends_with(':') ||
-                 contains({"transform", "tcode", "code", "codes", "factors", "unit", "units",
-                           "scale", "multiplier"},
-                          plain_name(label))) {
-        count = row + 1;
-      }
+      const bool is_bare = has_no_values(row);
+      if (!is_bare && (is_missing(label) || has_digit(label) || words_in(label).size() > 3)) break;
+      if (is_bare || dates || names_codes(label)) count = row + 1;
     }
     return count;
   }

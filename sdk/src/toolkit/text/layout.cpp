@@ -8,6 +8,7 @@
 #include "plait/abi/interface.hpp"
 #include "plait/toolkit/text/cells.hpp"
 #include "plait/toolkit/text/censoring.hpp"
+#include "plait/toolkit/text/dates.hpp"
 #include "plait/toolkit/text/records.hpp"
 #include "plait/toolkit/text/words.hpp"
 #include "time_cells.hpp"
@@ -264,6 +265,19 @@ class Division {
            std::ranges::none_of(records_[upper].cells, may_name_time) && !has_header_levels();
   }
 
+  /// Whether the first record has no number, and has a date such as "Q1 2024" above numbers.
+  bool names_columns_by_dates() const {
+    const std::vector<std::string>& top = records_[0].cells;
+    const std::vector<std::string>& last = records_.back().cells;
+    if (top.size() != last.size() || std::ranges::any_of(top, is_number) ||
+        std::ranges::none_of(top, is_word))
+      return false;
+    for (std::size_t k = 0; k < top.size(); ++k) {
+      if (is_date(top[k]) && is_number(last[k])) return true;
+    }
+    return false;
+  }
+
   /// Of equally good records the first is taken, so a row of words is reported and not skipped.
   void find_header() {
     // pandas names columns by number, after an empty cell for its index.
@@ -276,6 +290,7 @@ class Division {
       if (merit(k) > best || replaces) header_ = k;
       if (!has_values_ && header_ && records_[*header_].used() == width_) break;
     }
+    if (!header_ && names_columns_by_dates()) header_ = 0;
     // A label that comes again was not the name of its column.
     const auto repeats = [&](const Record& record) { return record.cells == records_[0].cells; };
     const bool may_be_row = !has_values_ || std::ranges::all_of(records_[0].cells, is_censored);

@@ -64,6 +64,22 @@ void apply_zone(TextTable& table, std::size_t column, std::vector<double>& times
   times = local;
 }
 
+/// Sorting such rows would put the early hours of the second day first.
+void refuse_past_midnight(const TextTable& table, const Roles& roles) {
+  const ColumnOrder order(table, roles, {*roles.time});
+  const bool turns_seldom =
+      !order.never_turns() && 3 * std::min(order.rises, order.falls) <= order.steps.size();
+  if (!turns_seldom || std::ranges::max(order.keys) >= 1 ||
+      !find_series_labels(table, roles, order.keys, roles.observed).empty())
+    return;
+  for (std::size_t row = 1; row < order.keys.size(); ++row) {
+    if (std::abs(order.keys[row] - order.keys[row - 1]) > 0.5 &&
+        roles.unit_of(table, row) == roles.unit_of(table, row - 1))
+      table.fail(row, *roles.time,
+                 "seems to be on another day than the line before. Add a column of dates.");
+  }
+}
+
 /// Durations in one unit keep it, and any others are in days.
 std::vector<double> read_durations(const TextTable& table, std::size_t column, Remarks& remarks) {
   std::vector<double> days;
@@ -160,6 +176,7 @@ TableTimes read_times(TextTable& table, const Roles& roles, const NumberReader& 
   } else if (mostly(table, column,
                     [](std::string_view cell) { return parse_duration(cell).has_value(); })) {
     read.times = read_durations(table, column, remarks);
+    refuse_past_midnight(table, roles);
   } else {
     read.times = read_numbers(table, column, numbers);
   }

@@ -35,7 +35,8 @@ std::string without_lines(std::string_view text, const std::vector<std::size_t>&
 
 bool has_value(const Record& record) {
   return std::ranges::any_of(record.cells, [](std::string_view cell) {
-    return is_value(without_flag(cell)) || parse_duration(cell);
+    return is_value(without_flag(cell)) || parse_duration(cell) ||
+           (cell.find(' ') != std::string_view::npos && number_in_label(cell));
   });
 }
 

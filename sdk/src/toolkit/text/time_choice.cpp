@@ -82,7 +82,8 @@ class TimeSearch {
       std::erase_if(plain, is_of_day);
       std::erase_if(possible, is_of_day);
     }
-    if (plain.size() == 1 && possible.empty() && parts.empty()) return with_clock({plain});
+    if (plain.size() == 1 && possible.empty() && parts.empty() && !is_constant(plain[0]))
+      return with_clock({plain});
     const bool leads = plain.empty() || contains({"year", "day"}, plain_name(title(plain[0]))) ||
                        (!parts.empty() && !is_usual_time_title(title(plain[0])) &&
                         order_of({plain[0]}).values == 1);
@@ -96,13 +97,23 @@ class TimeSearch {
     for (const std::size_t column : plain) {
       if (holds_dates(table_, column)) choice.rivals.push_back(column);
     }
-    return with_clock(choice);
+    choice = with_clock(choice);
+    // One date on every row is that of a season or a release.
+    const bool is_stamp = choice.columns.size() == 1 && best_->values == 1 && best_->ties > 1 &&
+                          !is_usual_time_title(title(choice.columns[0])) &&
+                          options_.replicates != true;
+    return is_stamp ? TimeChoice{{}, choice.rivals, doubt_.unusable, doubt_.is_unsafe} : choice;
   }
 
  private:
   const std::string& title(std::size_t column) const { return table_.header()[column]; }
   ColumnOrder order_of(std::vector<std::size_t> columns) const {
     return {table_, roles_, std::move(columns)};
+  }
+
+  bool is_constant(std::size_t column) const {
+    return table_.all_cells(column,
+                            [&](std::string_view cell) { return cell == table_.cell(0, column); });
   }
 
   bool tells_clock(std::size_t column) const {
