@@ -30,11 +30,14 @@ class AsideFinder {
     if (time_.empty() && roles.time) time_ = {*roles.time};
     if (time_.empty()) time_ = roles.unused_time;
     for (std::size_t column = 0; column < std::min(table.header().size(), most_columns); ++column) {
-      const std::vector<std::string_view> cells = sample_of(table, column);
+      std::vector<std::string_view> cells = sample_of(table, column);
+      std::erase_if(cells, is_withheld);
+      const bool has_numbers =
+          !cells.empty() && (is_reading(cells.back()) ||
+                             2 * std::ranges::count_if(cells, is_reading) > std::ssize(cells));
       // A count of the lines goes on through those that are not data.
-      if (std::ranges::count(time_, column) == 0 && !(column == 0 && counts_up(table, 0)) &&
-          !cells.empty() && std::ranges::count_if(cells, is_reading) > 0 &&
-          (is_reading(cells.back()) || mostly(table, column, is_reading)))
+      if (has_numbers && std::ranges::count(time_, column) == 0 &&
+          !(column == 0 && counts_up(table, 0)))
         numbers_.push_back(column);
     }
     if (!time_.empty())
