@@ -14,6 +14,7 @@ TEST_CASE("lines of units, codes and widths under the header are passed over wit
   }
   CHECK(series_text(read_bytes("Keys,Values\nt,y\n0,5\n2,6\n")) == "0=5 2=6");
   CHECK(series_text(read_bytes("t,y\ns,mV\n0,5\n2,6\n")) == "0=5 2=6");
+  CHECK(series_text(read_bytes("t,y\ns,mV\nDay 1,\nDay 2,6\n")) == "1=NaN 2=6");
   CHECK(series_text(read_bytes("a,b\nmm,kg\n1,2\n3,4\n")) == "1=1,2 2=3,4");
   CHECK(series_text(read_bytes(
             "Title,Rate\nCDID,XX\nRelease,14-01-2022\nNotes,\n2020,3\n2021,4\n2022,5\n2023,6\n")) ==

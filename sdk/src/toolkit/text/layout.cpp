@@ -1,6 +1,7 @@
 #include "plait/toolkit/text/layout.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -138,6 +139,8 @@ class Division {
                         (k > 1 && k + 1 == first_data_ && records_[k].used() == 1);
       if (!full || !is_all_words(records_[k]) || records_[k].cells.size() != width_) return false;
     }
+    // A time with nothing after it is a row of missing values.
+    if (!std::isnan(time_key(records_[first_data_ - 1].cells[0]))) return false;
     const std::vector<std::string>& top = records_[0].cells;
     return records_[first_data_ - 1].used() == 1 ||
            std::set(top.begin(), top.end()).size() < width_;
