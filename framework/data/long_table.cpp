@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "framework/data/model_names.hpp"
 #include "framework/data/read_table.hpp"
 #include "framework/data/units.hpp"

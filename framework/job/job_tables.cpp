@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
 
@@ -41,7 +42,7 @@ auto on_table(Json given, const std::string& location, const JobFile& job, const
   } catch (const InputError& error) {
     std::string message = error.what();
     for (const std::string& key : keys)
-      boost::replace_all(message, "data." + key, location + "." + key);
+      boost::replace_all(message, "data." + key, child_location(location, key));
     if (message.starts_with("column: ")) message.insert(0, location + ".");
     if (message.starts_with(location)) throw InputError(message);
     fail_at(location, message);
@@ -198,7 +199,7 @@ Json plain_parameters(const JobFile& job, const Model& model, const Series& seri
     take_values(entry, array, child_location("parameters", name), job, series.source().readers,
                 warnings);
     for (std::size_t k = 0; by_unit && k < units.size(); ++k)
-      of_units[name + "[" + units[k] + "]"] = entry[k];
+      of_units[fmt::format("{}[{}]", name, units[k])] = entry[k];
     if (by_unit) entry = Json(entry[0]);
   }
   of_units.update(given);

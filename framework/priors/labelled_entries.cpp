@@ -30,7 +30,7 @@ void share_out(Json& given, const LabelledArray& array) {
 /// Moves each key such as "rho[London]" into the list of its row. A null there is the default.
 void gather_entries(Json& given, const std::string& row, const LabelledAxis& axis) {
   for (std::size_t k = 0; k < axis.size(); ++k) {
-    const std::string key = row + "[" + axis.labels()[k] + "]";
+    const std::string key = fmt::format("{}[{}]", row, axis.labels()[k]);
     if (!given.contains(key)) continue;
     const Json own = given[key];
     given.erase(key);
@@ -57,7 +57,7 @@ Json by_rows(Json given, const std::vector<LabelledArray>& arrays,
       std::vector<std::string> known;
       for (const std::string& row : rows) {
         for (const std::string& label : array.axes.back().labels())
-          known.push_back(row + "[" + label + "]");
+          known.push_back(fmt::format("{}[{}]", row, label));
       }
       if (!contains(known, key))
         fail_at("parameters." + shorten(key), "the model has no such entry." + suggest(key, known));

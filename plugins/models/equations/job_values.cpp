@@ -1,5 +1,6 @@
 #include "job_values.hpp"
 
+#include <algorithm>
 #include <span>
 
 #include "graph/arithmetic.hpp"

@@ -174,6 +174,7 @@ std::string parameters_by_label(const Outputs& outputs) {
 
 std::string fit_by_column(const Predictive& table, bool numeric) {
   std::vector<UnitFit> fits;
+  fits.reserve(table.names.size());
   for (std::size_t column = 0; column < table.names.size(); ++column)
     fits.emplace_back(UnitSpan{table.names[column], column},
                       table.over_time(&Predicted::pit, column),

@@ -79,6 +79,7 @@ const Dimension& Dimensions::at(Span name) {
 
 std::vector<Dimension> Dimensions::all() {
   std::vector<Dimension> all;
+  all.reserve(entries_.size());
   for (Entry& entry : entries_) all.push_back(settled(entry));
   return all;
 }

@@ -23,6 +23,7 @@ void write_out_arrays(const std::vector<std::vector<std::string>*>& lists,
     return same != arrays.end() ? same : std::ranges::find_if(arrays, is_alike);
   };
   std::vector<const LabelledArray*> unnamed;
+  unnamed.reserve(arrays.size());
   for (const LabelledArray& array : arrays) unnamed.push_back(&array);
   std::size_t others = 0;
   for (const std::vector<std::string>* list : lists) {

@@ -81,6 +81,7 @@ std::vector<std::vector<std::size_t>> entries_of(View<const LabelledAxis> axes) 
 
 std::string brackets_of(View<const LabelledAxis> axes, View<const std::size_t> places) {
   std::vector<std::string> labels;
+  labels.reserve(axes.size());
   for (std::size_t k = 0; k < axes.size(); ++k) labels.push_back(axes[k].labels()[places[k]]);
   return labels.empty() ? "" : "[" + join(labels, ",") + "]";
 }

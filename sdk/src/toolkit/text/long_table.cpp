@@ -50,6 +50,7 @@ LongTable::LongTable(const TextTable& table, const std::vector<LabelledArray>& a
 
 std::vector<std::string> LongTable::label_columns() const {
   std::vector<std::string> titles;
+  titles.reserve(keys_.size());
   for (const Key& key : keys_) titles.push_back(key.title);
   return titles;
 }
@@ -110,6 +111,7 @@ bool LongTable::Part::holds(const Entry& entry) const {
 TextTable LongTable::split(const TextTable& table, bool may_have_others,
                            std::vector<std::string>& warnings) {
   std::vector<std::size_t> columns;
+  columns.reserve(keys_.size());
   for (const Key& key : keys_) columns.push_back(table.column(key.title, "data"));
   const std::size_t unit = unit_.empty() ? 0 : table.column(unit_, "data.unit");
   std::vector<Record> records = records_of(table);
