@@ -20,37 +20,40 @@ struct TimeForm {
   Words cells;
 };
 
-const Words any_title = {"date", "time", "when", "TIME_PERIOD", "obs", ""};
-
-const std::vector<TimeForm> time_forms = {
-    {Step::hour,
-     any_title,
-     {"%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%SZ", "%Y%m%dT%H%M%S", "%Y%m%d%H%M", "%d.%m.%Y %H:%M",
-      "%m/%d/%Y %I:%M %p"}},
-    {Step::hour, {"date|time", "Day|Time of day"}, {"%Y-%m-%d|%H:%M", "%d %b %Y|%H:%M:%S"}},
-    {Step::hour, {"year|month|day|hour", "YR|MO|DY|HR"}, {"%Y|%m|%d|%H"}},
-    {Step::day,
-     any_title,
-     {"%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y",
-      "%B %d, %Y", "%a, %d %b %Y", "%d%b%Y", "%Y-%j", "%G-W%V-%u", "%GW%V%u"}},
-    {Step::day, {"date", "obs_date"}, {"%Y%m%d", "%Y%j"}},
-    {Step::day, {"year|month|day", "yr|mon|dd"}, {"%Y|%m|%d", "%Y|%b|%d"}},
-    {Step::day, {"year|doy", "Year|Day of year"}, {"%Y|%j"}},
-    {Step::week, any_title, {"%G-W%V", "%GW%V", "W%V %G", "%Y-%m-%d"}},
-    {Step::week, {"year_week", "week", "yearweek"}, {"%G-%V", "%G%V", "%G/%V", "%G_%V"}},
-    {Step::week, {"year|week", "iso_year|iso_week", "yr|wk", "Year|Week No"}, {"%G|%V", "%G|W%V"}},
-    {Step::month,
-     any_title,
-     {"%Y-%m", "%YM%m", "%b-%y", "%b %Y", "%B %Y", "%m/%Y", "%Y %b", "%m/%d/%Y", "%d/%m/%Y"}},
-    {Step::month, {"month", "yyyymm", "year_month"}, {"%Y%m", "%Y-%m"}},
-    {Step::month, {"year|month", "Jahr|Monat"}, {"%Y|%m", "%Y|%b"}},
-    {Step::month, {"Year|Period"}, {"%Y|M%m"}},
-    {Step::quarter, any_title, {"%YQ%q", "%Y-Q%q", "%Y Q%q", "Q%q %Y", "Q%q-%y", "%qQ%Y"}},
-    {Step::quarter, {"year|quarter", "yr|qtr"}, {"%Y|%q", "%Y|Q%q"}},
-    {Step::year, {"year", "yr", "TIME_PERIOD", "fiscal_year"}, {"%Y", "%Y/%N", "%Y-%N", "FY%Y"}},
-    {Step::count,
-     {"t", "time", "day", "week", "Time (s)", "period"},
-     {"%k", "%k days", "%k min", "P%kD", "%k days 00:00:00", "Week %k"}}};
+std::vector<TimeForm> time_forms() {
+  const Words any_title = {"date", "time", "when", "TIME_PERIOD", "obs", ""};
+  return {
+      {Step::hour,
+       any_title,
+       {"%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%SZ", "%Y%m%dT%H%M%S", "%Y%m%d%H%M", "%d.%m.%Y %H:%M",
+        "%m/%d/%Y %I:%M %p"}},
+      {Step::hour, {"date|time", "Day|Time of day"}, {"%Y-%m-%d|%H:%M", "%d %b %Y|%H:%M:%S"}},
+      {Step::hour, {"year|month|day|hour", "YR|MO|DY|HR"}, {"%Y|%m|%d|%H"}},
+      {Step::day,
+       any_title,
+       {"%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y",
+        "%B %d, %Y", "%a, %d %b %Y", "%d%b%Y", "%Y-%j", "%G-W%V-%u", "%GW%V%u"}},
+      {Step::day, {"date", "obs_date"}, {"%Y%m%d", "%Y%j"}},
+      {Step::day, {"year|month|day", "yr|mon|dd"}, {"%Y|%m|%d", "%Y|%b|%d"}},
+      {Step::day, {"year|doy", "Year|Day of year"}, {"%Y|%j"}},
+      {Step::week, any_title, {"%G-W%V", "%GW%V", "W%V %G", "%Y-%m-%d"}},
+      {Step::week, {"year_week", "week", "yearweek"}, {"%G-%V", "%G%V", "%G/%V", "%G_%V"}},
+      {Step::week,
+       {"year|week", "iso_year|iso_week", "yr|wk", "Year|Week No"},
+       {"%G|%V", "%G|W%V"}},
+      {Step::month,
+       any_title,
+       {"%Y-%m", "%YM%m", "%b-%y", "%b %Y", "%B %Y", "%m/%Y", "%Y %b", "%m/%d/%Y", "%d/%m/%Y"}},
+      {Step::month, {"month", "yyyymm", "year_month"}, {"%Y%m", "%Y-%m"}},
+      {Step::month, {"year|month", "Jahr|Monat"}, {"%Y|%m", "%Y|%b"}},
+      {Step::month, {"Year|Period"}, {"%Y|M%m"}},
+      {Step::quarter, any_title, {"%YQ%q", "%Y-Q%q", "%Y Q%q", "Q%q %Y", "Q%q-%y", "%qQ%Y"}},
+      {Step::quarter, {"year|quarter", "yr|qtr"}, {"%Y|%q", "%Y|Q%q"}},
+      {Step::year, {"year", "yr", "TIME_PERIOD", "fiscal_year"}, {"%Y", "%Y/%N", "%Y-%N", "FY%Y"}},
+      {Step::count,
+       {"t", "time", "day", "week", "Time (s)", "period"},
+       {"%k", "%k days", "%k min", "P%kD", "%k days 00:00:00", "Week %k"}}};
+}
 
 /// Seconds from 1970-01-01, so many steps into this century.
 std::time_t moment_of(Step step, int count) {
@@ -81,7 +84,7 @@ std::string written(std::string pattern, Step step, int count) {
 class RandomTable {
  public:
   explicit RandomTable(Random& random)
-      : random_(random), form_(pick(time_forms)), pattern_(pick(form_.cells)) {
+      : random_(random), form_(pick(time_forms())), pattern_(pick(form_.cells)) {
     const bool is_long = form_.step != Step::year && form_.step != Step::quarter;
     int count = static_cast<int>(random_.below(form_.step == Step::year ? 10 : is_long ? 200 : 40));
     for (std::size_t left = 6 + random_.below(is_long ? 40 : 10); left > 0; ++count) {
@@ -103,7 +106,7 @@ class RandomTable {
  private:
   bool chance(std::size_t one_in) { return random_.below(one_in) == 0; }
   template <class Item>
-  const Item& pick(const std::vector<Item>& items) {
+  Item pick(const std::vector<Item>& items) {
     return items[random_.below(items.size())];
   }
 
@@ -159,7 +162,7 @@ class RandomTable {
   }
 
   Random& random_;
-  const TimeForm& form_;
+  TimeForm form_;
   std::string pattern_;
   bool newest_first_ = chance(2);
   std::vector<int> counts_;
