@@ -84,7 +84,10 @@ WITH_PARTICLES = {
     # KFAS 1.6.
     "vans": Answer(values={"sd_level": 0.0244}, at_least=-530.78),
     # TMB 1.9, for this and stocks. Here its first state is flat, so its maximum is another.
-    "thetalog": Answer(values={"r0": 0.074, "theta": 2.144, "K": 833, "Q": 0.00866, "R": 0.0412}, parts=("posterior",)),
+    "thetalog": Answer(
+        values={"r0": 0.074, "theta": 2.144, "K": 833, "Q": 0.00866, "R": 0.0412},
+        parts=("posterior",),
+    ),
     # Importance sampling in NumPy, which states no sd.
     "albacore": Answer(means={"r": 0.302, "K": 273}, draws=2_000, parts=("posterior",)),
     # The values from which the data were simulated, and the likelihood there, for this and ages.
@@ -100,14 +103,29 @@ WITH_PARTICLES = {
     ),
     # Stan 2.39.
     "italy": Answer(
-        moments={"walk": (0.0797, 0.0225), "od": (0.162, 0.0198), "seed": (5.24, 0.090), "R_start": (2.22, 0.133)},
+        moments={
+            "walk": (0.0797, 0.0225),
+            "od": (0.162, 0.0198),
+            "seed": (5.24, 0.090),
+            "R_start": (2.22, 0.133),
+        },
         draws=1_000,
         parts=("posterior",),
     ),
     "ages": Answer(values=AGES, seconds_allowed=180, at_least=-1923.42),
     # He, Ionides and King (2010).
     "london": Answer(
-        values={"reproduction": 56.8, "amplitude": 0.554, "alpha": 0.976, "cohort": 0.557, "sigma": 28.9, "gamma": 30.4, "sigmaSE": 0.0878, "rho": 0.488, "psi": 0.116},
+        values={
+            "reproduction": 56.8,
+            "amplitude": 0.554,
+            "alpha": 0.976,
+            "cohort": 0.557,
+            "sigma": 28.9,
+            "gamma": 30.4,
+            "sigmaSE": 0.0878,
+            "rho": 0.488,
+            "psi": 0.116,
+        },
         seconds_allowed=900,
         parts=("posterior",),
     ),

@@ -36,7 +36,8 @@ void report_correction(FinishedRun& run, const Estimate& maximum, Messages& mess
       corrected == nullptr ? nullptr : corrected->uncorrected_near(maximum.all_parameters(prior));
   if (found == nullptr) return;
   if (found->parameters.size() != prior.terms().size())
-    throw std::runtime_error("the uncorrected maximum that the sampler gave does not fit the prior.");
+    throw std::runtime_error(
+        "the uncorrected maximum that the sampler gave does not fit the prior.");
   Estimate uncorrected = {found->log_likelihood, 0, maximum.names, {}};
   for (std::size_t k = 0; k < prior.terms().size(); ++k) {
     if (prior.terms()[k].free) uncorrected.values.push_back(found->parameters[k]);

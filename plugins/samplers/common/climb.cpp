@@ -175,7 +175,8 @@ Eigen::MatrixXd hessian_at(Objective& objective, const Eigen::VectorXd& position
 Eigen::MatrixXd wide_hessian_at(Objective& objective, const Eigen::VectorXd& position) {
   const Eigen::VectorXd scales = objective.scales(position);
   const Eigen::VectorXd curvatures = objective.hessian(position, scales / 10).diagonal();
-  return objective.hessian(position, scales.cwiseMin(curvatures.cwiseAbs().cwiseSqrt().cwiseInverse()) / 2);
+  return objective.hessian(position,
+                           scales.cwiseMin(curvatures.cwiseAbs().cwiseSqrt().cwiseInverse()) / 2);
 }
 
 Eigen::MatrixXd definite_inverse(const Eigen::MatrixXd& hessian, const Eigen::VectorXd& scales,

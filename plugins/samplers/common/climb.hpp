@@ -6,8 +6,8 @@
 namespace plait {
 
 /// BFGS (Nocedal and Wright, 2006, section 6.1) up an objective, a step at a time. It backs away
-/// from positions that are impossible or that cannot be computed. It moves an approximation's anchor
-/// along with it.
+/// from positions that are impossible or that cannot be computed. It moves an approximation's
+/// anchor along with it.
 class Climb {
  public:
   struct Foothold {

@@ -48,7 +48,9 @@ class Correction {
   double unexplained() const { return unexplained_; }
 
   /// The squared distance in a frame up to which soundings count in full.
-  static double reach(const PeakFrame& frame) { return 4.0 * static_cast<double>(frame.whitening.rows() + 4); }
+  static double reach(const PeakFrame& frame) {
+    return 4.0 * static_cast<double>(frame.whitening.rows() + 4);
+  }
 
   void checkpoint(Archive& archive);
 

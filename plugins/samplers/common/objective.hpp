@@ -36,7 +36,9 @@ class Objective {
 
   /// Otherwise a gradient comes from central differences, at two passes for each coordinate that
   /// is shared or is one unit's.
-  bool has_exact_gradient() const { return gradient_filter_ != nullptr || approximate_gradient_ != nullptr; }
+  bool has_exact_gradient() const {
+    return gradient_filter_ != nullptr || approximate_gradient_ != nullptr;
+  }
 
   /// Then it is smooth where the model rounds, and is only as precise as an iteration leaves it.
   bool is_approximate() const { return approximation_ != nullptr; }

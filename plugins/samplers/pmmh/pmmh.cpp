@@ -1,14 +1,17 @@
 // Particle marginal Metropolis-Hastings over any filter with a free form (Finke, Doucet and
 // Johansen, 2016, algorithm 1): a `PmmhStep` on the parameters, and a path from each accepted pass.
 // The folder warmup/ has the search that comes first, and the proposal that it fits. The folder
-// hamiltonian/ has the moves that follow an approximation's gradient, and panel/ has the form for panels.
+// hamiltonian/ has the moves that follow an approximation's gradient, and panel/ has the form for
+// panels.
 #include <optional>
 
 #include "../common/importance_evidence.hpp"
 #include "delayed_acceptance.hpp"
 #include "panel/panel_pmmh.hpp"
 #include "plait/abi/draft/shared_search.hpp"
+#include "plait/abi/guidance.hpp"
 #include "plait/abi/panel_layout.hpp"
+#include "plait/abi/pass_cost.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
 #include "plait/toolkit/mcmc/pmmh_chain.hpp"
@@ -27,6 +30,18 @@ bool wants_fitted_proposal(const Options& options) {
   const Options proposal = options["proposal"];
   return proposal["plugin"].is("adaptive") && proposal["independent_share"].is("auto") &&
          !proposal["componentwise"].flag();
+}
+
+/// A screen spares about half of the passes. A filter that is guided needs the approximation
+/// anyway.
+bool screen_pays(const Filter& filter) {
+  const auto* const cost = find<PassCost>(filter);
+  const bool stands_apart =
+      find<ApproximateGradient>(filter) != nullptr && find<Guidance>(filter) == nullptr;
+  if (cost == nullptr || !stands_apart) return true;
+  const PassCost::Operations operations = cost->pass_cost();
+  return 2 * operations.fixed <
+         static_cast<double>(filter.particles()) * operations.per_plain_particle;
 }
 
 class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
@@ -53,7 +68,8 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
   }
 
   double search(std::size_t warmup, Random& random) override {
-    if (!Options(context_)["search"].flag() || !warmup::Search::suits(prior_, *filter_, warmup)) return 1;
+    if (!Options(context_)["search"].flag() || !warmup::Search::suits(prior_, *filter_, warmup))
+      return 1;
     if (!search_) search_.emplace(context_, *filter_);
     return search_->next_round(warmup, random);
   }
@@ -75,7 +91,8 @@ class Pmmh final : public Implements<Sampler, SharedSearch, EvidenceEstimator> {
     }
     // An untuned proposal may go where the filter's arithmetic fails, so all of those are screened.
     if (delayed_ != nullptr && search_->settled()) delayed_->screen_only(warmup::screened_share);
-    if (!proposal_->is_hamiltonian() && !search_->approximation_holds()) distrust_approximation();
+    if (!proposal_->is_hamiltonian() && !(search_->approximation_holds() && screen_pays(*filter_)))
+      distrust_approximation();
     note_filter();
     if (delayed_ != nullptr && proposal_->is_hamiltonian()) delayed_->screen_only(0);
     if (approximation_ != nullptr) approximation_->anchor(anchor_ = search_->anchor());

@@ -84,8 +84,10 @@ TEST_CASE("mle: particles carry a poor approximation's maximum to the true one, 
         project.maximum_by(fmt::format(R"({{"plugin": "askew", {}}})", fault));
     CHECK(largest_gap(found, right) < 0.5);
     CHECK(std::abs(found.log_likelihood - right.log_likelihood) < 0.35);
-    for (const std::string& name : right.names)
+    for (const std::string& name : right.names) {
+      CAPTURE(name);
       CHECK(std::abs(std::log(found.standard_error(name) / right.standard_error(name))) < 0.3);
+    }
     CHECK_SAYS(project.said.out, "corrected by particles");
     CHECK_SAYS(project.said.out, "the approximation's maximum is");
   }

@@ -39,21 +39,53 @@ double Calibration::estimate(const VectorXd& position, Random& random) {
   return or_impossible([&] { return filter_.run({parameters}, random); });
 }
 
+std::vector<double> Calibration::estimates(const VectorXd& position, Random& random) {
+  std::vector<double> logs(12);
+  for (double& each : logs) each = estimate(position, random);
+  return logs;
+}
+
 bool Calibration::begin_at(const VectorXd& centre, Random& random) {
   constexpr std::size_t first_particles = 64;
+  constexpr double fit_overhead = 200;
   constexpr double most_variance = 4;
-  const ParticleRule rule = {.target = 0.25,
+  const ParticleRule rule = {.target = 1,
                              .fewest = first_particles,
-                             .most = Options(context_)["max_particles"].count()};
+                             .most = Options(context_)["max_particles"].count(),
+                             .overhead = fit_overhead};
   filter_.suggest_particles(std::min(first_particles, rule.most));
   choose_near(filter_, uncorrected_.coordinates().constrain(centre));
   context_.note("filter", filter_name(filter_, Options(context_)["filter"]).c_str());
-  std::array<double, 12> logs = {};
-  do {
-    for (double& each : logs) each = estimate(centre, random);
-    variance_ = rule.variance_of(logs);
-  } while (variance_ > 2 * rule.target && rule.apply(filter_, variance_) > 1);
+  for (double change = infinity; change > 2;) {
+    variance_ = rule.variance_of(estimates(centre, random));
+    change = rule.apply(filter_, variance_);
+    variance_ /= change;
+  }
   return variance_ < most_variance;
+}
+
+bool Calibration::leave_level_ground(VectorXd& position, Random& random) {
+  constexpr int most_strides = 40;
+  constexpr double plain_fall = 0.5;
+  const VectorXd scales = uncorrected_.scales(position);
+  const auto mean_estimate = [&](const VectorXd& at) {
+    const std::vector<double> logs = estimates(at, random);
+    return VectorXd::Map(logs.data(), std::ssize(logs)).mean();
+  };
+  for (Eigen::Index k = 0; k < position.size(); ++k) {
+    const double lowest = uncorrected_.value(position) - plain_fall;
+    // A bound lies far out on this scale.
+    const double stride = -std::copysign(scales[k], position[k]);
+    VectorXd inner = position;
+    int strides = 0;
+    do {
+      inner[k] += stride;
+    } while (++strides < most_strides && uncorrected_.value(inner) > lowest);
+    if (strides <= 2 || !(mean_estimate(inner) > mean_estimate(position))) continue;
+    position = inner;
+    return true;
+  }
+  return false;
 }
 
 /// It leaves out the coordinates in which the likelihood is level, as it is beside a bound. Noise
@@ -68,8 +100,9 @@ void Calibration::measure_frame(const VectorXd& centre) {
   }
   const VectorXd sharp = hessian_at(corrected_, centre).diagonal();
   is_rough_ = is_rough_ || std::ranges::any_of(curved, [&](Eigen::Index k) {
-    return std::abs(sharp[k] - hessian(k, k)) > std::abs(hessian(k, k)) + 1 / (scales[k] * scales[k]);
-  });
+                return std::abs(sharp[k] - hessian(k, k)) >
+                       std::abs(hessian(k, k)) + 1 / (scales[k] * scales[k]);
+              });
   const MatrixXd root =
       definite_inverse(hessian(curved, curved), scales(curved), 1).llt().matrixL();
   const MatrixXd picked =
@@ -96,14 +129,17 @@ bool Calibration::refine(const VectorXd& centre, std::size_t count, Random& rand
   constexpr double plainly_less = 0.5;
   corrected_.anchor(centre);
   measure_frame(centre);
+  // A quadratic alone follows the likelihood less far than it does an approximation's error.
+  const double radius = is_rough_ ? 0.7 : 1;
+  const double reach = Correction::reach(frame_) / (is_rough_ ? 4 : 1);
   std::erase_if(soundings_, [&](const Sounding& each) {
-    return frame_.whiten(each.site.coordinates).squaredNorm() > Correction::reach(frame_);
+    return frame_.whiten(each.site.coordinates).squaredNorm() > reach;
   });
   const std::size_t before = soundings_.size();
   VectorXd scores(colouring_.cols());
   // In opposite pairs, the curvature has no part in the slopes.
   for (std::size_t pair = 0; pair < std::min(count, most_soundings) / 2; ++pair) {
-    for (double& score : scores) score = random.normal();
+    for (double& score : scores) score = radius * random.normal();
     sound(centre + colouring_ * scores, random);
     sound(centre - colouring_ * scores, random);
   }

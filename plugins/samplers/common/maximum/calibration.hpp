@@ -25,11 +25,16 @@ class Calibration {
   /// Readies the filter for a peak here. Returns false if its estimates stay too noisy.
   bool begin_at(const VectorXd& centre, Random& random);
 
+  /// An approximation may take a parameter to its bound, where no correction could bring it back.
+  /// This tries where its slope begins, and goes there if the filter finds that higher. Returns
+  /// whether it went.
+  bool leave_level_ground(VectorXd& position, Random& random);
+
   /// Runs the filter at about so many places, spread as estimates would be around this one, and
   /// fits the correction again. Returns false if the data were impossible at most of them.
   bool refine(const VectorXd& centre, std::size_t count, Random& random);
 
-  /// Both, with enough passes for standard errors.
+  /// Begins and refines, with enough passes for standard errors.
   bool survey(const VectorXd& centre);
 
   /// Of the last `refine`, and whether it was about as wide as the corrected peak has proved to be.
@@ -44,6 +49,7 @@ class Calibration {
   bool bends_alike(const Correction& former) const;
   void sound(const VectorXd& position, Random& random);
   double estimate(const VectorXd& position, Random& random);
+  std::vector<double> estimates(const VectorXd& position, Random& random);
 
   Context& context_;
   Filter& filter_;
@@ -51,7 +57,7 @@ class Calibration {
   Objective corrected_;
   Correction correction_;
   std::vector<Sounding> soundings_;
-  double variance_ = 0;  ///< Of the filter's log-likelihood.
+  double variance_ = 0;    ///< Of the filter's log-likelihood.
   bool is_rough_ = false;  ///< Whether the approximation has spikes here, and so is left out.
   PeakFrame frame_;
   MatrixXd colouring_;  ///< From the frame's coordinates.

@@ -14,9 +14,7 @@ class CorrectedSearch final : public Search {
         climb_(make_exact_search(context.problem(), calibration.uncorrected(), least_gain)),
         fallback_(std::move(fallback)) {}
 
-  void start(const Place& first, Random& random) override {
-    climb_->start(first, random);
-  }
+  void start(const Place& first, Random& random) override { climb_->start(first, random); }
 
   void improve(Place& place, std::size_t iteration, Random& random) override {
     if (stage_ == climbing) {
@@ -42,7 +40,7 @@ class CorrectedSearch final : public Search {
  private:
   enum Stage : std::uint8_t { climbing, correcting, ended, falling_back };
 
-  static constexpr double least_gain = 1e-4;
+  static constexpr double least_gain = 3e-3;
   static constexpr std::size_t most_climbing_rows = 40;
   static constexpr std::size_t most_rounds = 10;
 
@@ -55,7 +53,7 @@ class CorrectedSearch final : public Search {
     if (!calibration_.refine(centre, 32 + 4 * place.position.size(), random)) return false;
     Objective& corrected = calibration_.corrected();
     const PeakFrame& frame = calibration_.frame();
-    Climb climb(corrected, least_gain);
+    Climb climb(corrected, least_gain / 10);
     climb.start(centre);
     const double before = climb.foothold().height;
     if (before == -infinity) return false;
@@ -65,9 +63,11 @@ class CorrectedSearch final : public Search {
     const double share = std::min(std::sqrt(Correction::reach(frame) / 2 / distance), 1.0);
     VectorXd position = centre + share * (climb.foothold().position - centre);
     if (!(corrected.value(position) > before)) position = centre;
+    bool settled = corrected.value(position) < before + settled_gain && calibration_.frame_held();
+    if (settled && rounds_ + 1 < most_rounds)
+      settled = !calibration_.leave_level_ground(position, random);
     std::ranges::copy(position, place.position.begin());
     place.log_likelihood = corrected.value(position);
-    const bool settled = place.log_likelihood < before + settled_gain && calibration_.frame_held();
     if (++rounds_ == most_rounds || settled) stage_ = ended;
     return true;
   }

@@ -9,7 +9,10 @@ namespace {
 class ExactSearch final : public Search {
  public:
   ExactSearch(const Problem& problem, Objective& objective, double least_gain)
-      : declared_rough_(declared_rough(problem, objective)), objective_(objective), climb_(objective, least_gain), worth_review_(std::max(1e-5, 100 * least_gain)) {}
+      : declared_rough_(declared_rough(problem, objective)),
+        objective_(objective),
+        climb_(objective, least_gain),
+        worth_review_(std::max(1e-5, 100 * least_gain)) {}
 
   void start(const Place& first, Random& /*random*/) override {
     objective_.anchor(position_of(first));
@@ -126,7 +129,8 @@ class ExactSearch final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective, double least_gain) {
+std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective,
+                                          double least_gain) {
   return std::make_unique<ExactSearch>(problem, objective, least_gain);
 }
 

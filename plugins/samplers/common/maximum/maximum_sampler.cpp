@@ -37,7 +37,8 @@ MaximumSampler::MaximumSampler(Context& context, Route route)
   }
   // A job that sets the swarm's size or its perturbations has asked for iterated filtering.
   const Options options = context;
-  if ((route != Route::best || !objective_) && !(options["particles"].is("auto") && options["perturbation"].is("auto")))
+  if ((route != Route::best || !objective_) &&
+      !(options["particles"].is("auto") && options["perturbation"].is("auto")))
     route = Route::iterated_filtering;
   const bool is_diffuse = find<DiffuseStart>(*problem.model) != nullptr;
   climbs_ = objective_ && route != Route::iterated_filtering;
@@ -49,7 +50,8 @@ MaximumSampler::MaximumSampler(Context& context, Route route)
     climbs_ = true;
     put_off_choice(units_.filter(0));
     calibration_.emplace(context, units_.filter(0));
-    search_ = make_corrected_search(context, *calibration_, is_diffuse ? nullptr : std::move(search_));
+    search_ =
+        make_corrected_search(context, *calibration_, is_diffuse ? nullptr : std::move(search_));
   } else if (is_diffuse) {
     Options(context).fail(
         "iterated filtering cannot draw from a flat start. Give those states a wide normal law. "
@@ -60,7 +62,8 @@ MaximumSampler::MaximumSampler(Context& context, Route route)
 const char* MaximumSampler::method() const {
   if (calibration_) return "BFGS on an approximation, corrected by particles";
   if (climbs_ && objective_)
-    return objective_->is_approximate() ? "BFGS on the approximate likelihood" : "BFGS on the exact likelihood";
+    return objective_->is_approximate() ? "BFGS on the approximate likelihood"
+                                        : "BFGS on the exact likelihood";
   const bool in_blocks = units_.size() == 1 && find<BlockedPass>(units_.filter(0)) != nullptr;
   return in_blocks ? "iterated block filtering" : "iterated filtering";
 }
@@ -70,7 +73,8 @@ void MaximumSampler::start(Random& random) {
   context_.note("method", method());
   if (climbs_ && objective_) note_no_particles(context_, units_.filter(0), {"particles"});
   panel_of(context_.problem()) ? choose_panel_start(random) : choose_start(random);
-  if (!calibration_) context_.note("filter", filter_name(units_.filter(0), Options(context_)["filter"]).c_str());
+  if (!calibration_)
+    context_.note("filter", filter_name(units_.filter(0), Options(context_)["filter"]).c_str());
   if (allowed_ && search_) search_->start(place_, random);
   report_failures();
 }
@@ -140,7 +144,8 @@ const PeakShape::Shape* MaximumSampler::shape_at(View<const double> parameters) 
   return &shape_;
 }
 
-const CorrectedMaximum::Uncorrected* MaximumSampler::uncorrected_near(View<const double> parameters) {
+const CorrectedMaximum::Uncorrected* MaximumSampler::uncorrected_near(
+    View<const double> parameters) {
   constexpr std::size_t most_steps = 200;
   if (!calibration_) return nullptr;
   Objective& approximation = calibration_->uncorrected();

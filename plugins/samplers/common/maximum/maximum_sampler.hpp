@@ -43,7 +43,7 @@ class MaximumSampler : public Implements<Sampler, Maximiser, PeakShape, Correcte
   Coordinates coordinates_;
   Units units_;
   std::unique_ptr<Filter> panel_filter_;
-  std::optional<Objective> objective_;  ///< If the likelihood has no noise.
+  std::optional<Objective> objective_;      ///< If the likelihood has no noise.
   std::optional<Calibration> calibration_;  ///< If an approximation is climbed, and corrected.
   bool climbs_ = false;
   Failures failures_;

@@ -37,7 +37,8 @@ class Search {
 std::unique_ptr<Search> make_iterated_filtering(Context& context, const Units& units,
                                                 const Coordinates& coordinates, Failures& failures);
 /// For `least_gain`, see `Climb`.
-std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective, double least_gain);
+std::unique_ptr<Search> make_exact_search(const Problem& problem, Objective& objective,
+                                          double least_gain);
 /// Up the filter's approximation, which is then corrected by its particles. If either fails it goes
 /// on with `fallback`, which may be null.
 std::unique_ptr<Search> make_corrected_search(Context& context, Calibration& calibration,

@@ -6,7 +6,9 @@
 namespace plait::warmup {
 
 Rehearsal::Rehearsal(const Problem& problem, FilterPool& pool)
-    : problem_(problem), pool_(pool), flow_(static_cast<Eigen::Index>(problem.prior->dimension())) {}
+    : problem_(problem),
+      pool_(pool),
+      flow_(static_cast<Eigen::Index>(problem.prior->dimension())) {}
 
 void Rehearsal::begin_at(const Point& peak, Random& random) {
   constexpr double least_curvature = 0.5;
@@ -106,7 +108,7 @@ void Rehearsal::learn() {
 }
 
 bool Rehearsal::holds(double variance) const {
-  return flow_.correction.unexplained() < tolerated_noise * variance + largest_mismatch &&
+  return flow_.correction.unexplained() < tolerated_noise * variance + largest_unexplained &&
          flow_.angle * HamiltonianMoves::most_steps > HamiltonianMoves::quarter_turn;
 }
 

@@ -32,7 +32,9 @@ inline constexpr std::size_t sounded_rounds = 3;  ///< Those that a correction i
 inline constexpr double aimed_acceptance = 0.8;   ///< By the approximation alone.
 inline constexpr double angle_gain = 0.3;
 inline constexpr double steady_shift = 0.05;  ///< Squared, in deviations, for each coordinate.
-inline constexpr double glide_worth = 0.5;    ///< In independent draws.
+inline constexpr double largest_unexplained =
+    4;                                      ///< Of the variance of its errors, beyond the noise.
+inline constexpr double glide_worth = 0.5;  ///< In independent draws.
 inline constexpr std::size_t own_warmup_percent = 2;  ///< What a rehearsal leaves to each chain.
 
 // The climb.
@@ -61,7 +63,8 @@ inline constexpr double negligible_depth = 6;
 inline constexpr double negligible_deviations = 2;
 
 // The number of particles.
-inline constexpr std::size_t choosing_round = 1;  ///< In which a `FilterChoice` is made for the chains.
+inline constexpr std::size_t choosing_round =
+    1;                                      ///< In which a `FilterChoice` is made for the chains.
 inline constexpr std::size_t repeats = 4;   ///< The passes of one scout's measurement.
 inline constexpr double noise_memory = 6;   ///< The rounds over which those are averaged.
 inline constexpr double row_overhead = 32;  ///< See `ParticleRule::overhead`.

@@ -35,7 +35,8 @@ class FittedProposal final : public Implements<Proposal> {
       : problem_(context.problem()),
         filter_(filter),
         unfitted_(create<Proposal>(context, "proposal")),
-        screens_(Options(context)["delayed_acceptance"].is("auto") || Options(context)["delayed_acceptance"].flag()) {}
+        screens_(Options(context)["delayed_acceptance"].is("auto") ||
+                 Options(context)["delayed_acceptance"].flag()) {}
 
   void adopt(const Survey& survey) { survey_ = survey; }
   void adopt(const Flow& flow) { hamiltonian_.emplace(problem_, filter_, flow_.emplace(flow)); }

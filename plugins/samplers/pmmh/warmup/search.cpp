@@ -56,7 +56,8 @@ Search::Search(Context& context, Filter& filter)
 }
 
 bool Search::suits(const Prior& prior, const Filter& filter, std::size_t warmup) {
-  return warmup >= shortest_warmup && prior.dimension() > 0 && prior.dimension() <= (wants_rehearsal(prior, filter) ? most_to_rehearse : most_parameters);
+  return warmup >= shortest_warmup && prior.dimension() > 0 &&
+         prior.dimension() <= (wants_rehearsal(prior, filter) ? most_to_rehearse : most_parameters);
 }
 
 double Search::next_round(std::size_t warmup, Random& random) {
@@ -98,8 +99,7 @@ void Search::check_bounded() {
   const Data& data = *context_.problem().data;
   const std::size_t numbers = data.rows.size() * data.columns.size();
   const Point& top = best();
-  if (top.log_likelihood <= unbounded_height * static_cast<double>(numbers + 1))
-    return;
+  if (top.log_likelihood <= unbounded_height * static_cast<double>(numbers + 1)) return;
   context_.note("search",
                 "given up, since it found the likelihood unbounded at extreme parameters");
   enter(Stage::ran_away);
@@ -131,7 +131,8 @@ void Search::try_own_start(Random random) {
 void Search::draw(Random& random) {
   if (filter_.particles() > 0)
     filter_.suggest_particles(std::min({filter_.particles(), first_particles, rule_.most}));
-  std::vector<Point> draws(draws_a_batch / (wants_rehearsal(prior_, filter_) ? 4 : 1), Point(prior_));
+  std::vector<Point> draws(draws_a_batch / (wants_rehearsal(prior_, filter_) ? 4 : 1),
+                           Point(prior_));
   std::vector<Point> possible;
   if (has_own_start(prior_)) try_own_start(random);
   for (std::size_t batch = 0; batch < most_batches && possible.size() < scout_count; ++batch) {
@@ -169,7 +170,8 @@ void Search::ascend(Random& random) {
     peaks[index] = warmup::ascend(context_.problem(), scouts_[first + index], evaluator);
   });
   const Scout& highest = *std::ranges::max_element(peaks, {}, &Scout::level);
-  pool_.choose_at((highest.level > -infinity ? highest : leader()).point.parameters, FilterUse::search);
+  pool_.choose_at((highest.level > -infinity ? highest : leader()).point.parameters,
+                  FilterUse::search);
   // The approximation may have led a scout astray. By the filter's estimates, each keeps the better
   // of its end and its start.
   pool_.run(peaks.size(), random, [&](std::size_t index, Evaluator& evaluator, Random& own) {

@@ -42,7 +42,9 @@ class Search {
     return filter_.particles() > 0 && variance() < tolerated_noise * std::max(rule_.target, 1.0);
   }
   /// Parameters in the midst of the posterior.
-  std::vector<double> anchor() const { return rehearsed_ ? rehearsal_.anchor() : best().parameters; }
+  std::vector<double> anchor() const {
+    return rehearsed_ ? rehearsal_.anchor() : best().parameters;
+  }
 
   /// Whether the filter's approximate likelihood followed its estimates.
   bool approximation_holds() const { return mismatch_ < largest_mismatch; }
@@ -54,7 +56,15 @@ class Search {
 
  private:
   /// Checkpoints have their numbers.
-  enum class Stage : std::uint8_t { drawing, ascending, climbing, exploring, ended, ran_away, rehearsing };
+  enum class Stage : std::uint8_t {
+    drawing,
+    ascending,
+    climbing,
+    exploring,
+    ended,
+    ran_away,
+    rehearsing
+  };
 
   void try_own_start(Random random);
   void draw(Random& random);

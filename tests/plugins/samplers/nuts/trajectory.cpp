@@ -8,7 +8,6 @@
 namespace plait::test {
 namespace {
 
-
 /// The log of a unit exponential; and given that, a normal about it, cut off two sds above.
 void skewed_density(Site& site) {
   const double first = site.coordinates[0];

@@ -84,7 +84,9 @@ std::string askew_sampler(const std::string& faults) {
 
 TEST_CASE("Hamiltonian moves are exact with two particles and a poor approximation with a hole") {
   // It is `unknown_toy`, in a form that filter kalman takes.
-  Rig rig(R"({"model": {"plugin": "equations", "text": "parameters { rho ~ uniform(-1, 1); sd ~ uniform(0.5, 2) }\ninitial { x ~ normal(0.3, 1) }\ntransition { x ~ normal(0.2 + rho * x, 0.7) }\nobservation { y ~ normal(x, sd) }"}})", short_series);
+  Rig rig(
+      R"({"model": {"plugin": "equations", "text": "parameters { rho ~ uniform(-1, 1); sd ~ uniform(0.5, 2) }\ninitial { x ~ normal(0.3, 1) }\ntransition { x ~ normal(0.2 + rho * x, 0.7) }\nobservation { y ~ normal(x, sd) }"}})",
+      short_series);
   const UnknownGaussianAnswer answer;
   const auto filter = rig.make<Filter>(
       R"({"plugin": "askew", "particles": 2, "power": 2, "slope": -1.5, "limit": 0.6})");
