@@ -245,7 +245,7 @@ TEST_CASE("twisted is right where the observations alone hold the state, or says
   CHECK(found.sd < 0.5);
   CHECK(std::abs(found.mean + found.sd * found.sd / 2 + 212.36) <
         4.5 * found.sd / std::sqrt(50) + 0.1);
-  CHECK_SAYS(Fit(project, "--set parameters.beta=1e-30 --set parameters.sigma=1").doubts(),
+  CHECK_SAYS(Fit(project, "--set parameters.beta=1e-100 --set parameters.sigma=1").doubts(),
              "could not find the mode");
 
   // With independent states the likelihood is a product of integrals. These stand-ins are widened.
