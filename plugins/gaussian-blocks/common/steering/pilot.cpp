@@ -18,6 +18,17 @@ Settings settings_for(const Course& course) {
   return {.tolerance = 0.01, .most_steps = 30};
 }
 
+/// Whether more than a few rows show next to nothing. There a Gaussian approximation is too sure
+/// that no one is left, and would lose the particles that start the next outbreak.
+bool fades_out(const Data& data) {
+  const auto is_faint = [&](const Row& row) {
+    return row.observed &&
+           std::none_of(row.y, row.y + data.columns.size(), [](double y) { return y >= 5; });
+  };
+  return 50 * std::ranges::count_if(data.rows, is_faint) >
+         std::ranges::count(data.rows, true, &Row::observed);
+}
+
 }  // namespace
 
 Pilot::Pilot(Context& context, const NoiseForm& form)
@@ -28,9 +39,13 @@ Pilot::Pilot(Context& context, const NoiseForm& form)
       laplace_(context.problem(), plain_form_),
       settings_(settings_for(laplace_.course())),
       is_determined_(laplace_.course().diffuse_noises() == 0) {
-  if (laplace_.course().has_counts()) return;
-  if (!survey_.emplace(laplace_.course(), form, laplace_.model().rows()).is_affordable())
+  constexpr double cautious_share = 0.35;
+  const Data& data = *context.problem().data;
+  if (laplace_.course().has_counts()) {
+    if (fades_out(data)) shares_.assign(data.rows.size(), cautious_share);
+  } else if (!survey_.emplace(laplace_.course(), form, data.rows).is_affordable()) {
     survey_.reset();
+  }
 }
 
 double Pilot::fit(Approximation& approximation, View<const double> parameters) {
@@ -95,9 +110,9 @@ bool Pilot::flatten() {
 }
 
 void Pilot::mend(View<const double> parameters) {
+  if (!survey_) return;
   blurred_form_.blurs.clear();
   shares_.clear();
-  if (!survey_) return;
   survey_->find_directions(laplace_);
   if (find<LogConcaveObservation>(laplace_.model().model()) == nullptr && needs_blur(parameters)) {
     if (blur(parameters)) return;
@@ -112,8 +127,7 @@ void Pilot::mend(View<const double> parameters) {
   if (std::ranges::min(shares_) == 1) shares_.clear();
 }
 
-/// In a funnel each row is nearly Gaussian, but all pull the same way, so the first step counts
-/// too.
+/// In a funnel each row is nearly Gaussian, but all pull the same way. So a first step counts too.
 bool Pilot::needs_blur(View<const double> parameters) {
   constexpr double rounding = 1e-9;
   constexpr double harmless = 0.05;
