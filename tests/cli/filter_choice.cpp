@@ -89,7 +89,7 @@ TEST_CASE("a run warns where its filter is far below another") {
 TEST_CASE("a panel's units choose their filters alike on any threads and across a resume") {
   std::string data = "unit,y\n";
   for (int row = 0; row < 30; ++row)
-    data += fmt::format("{},{}\n", row / 15, row < 15 ? std::round(900 + 30 * wiggle(row)) : 0);
+    data += fmt::format("{},{}\n", row / 15, row < 15 ? std::round(9e4 + 3e3 * wiggle(row)) : 0);
   const TextProject project(R"(parameters { sd ~ log_normal(-3, 0.3) }
       initial { x ~ normal(3, 4) }  transition { x ~ normal(x, sd) }
       observation { y ~ poisson(exp(x) + 0.1) })",
