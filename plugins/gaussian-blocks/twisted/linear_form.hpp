@@ -14,7 +14,6 @@ namespace plait::gaussian {
 class LinearForm final : public NoiseForm, public Steering {
  public:
   explicit LinearForm(const Problem& problem) : problem_(problem) {}
-  virtual ~LinearForm() = default;
 
   const Shape& shape() const override;
   std::size_t steps(const Row& /*row*/) const override { return 1; }

@@ -56,8 +56,8 @@ double walk_of_counts(const std::vector<double>& counts, double mean, double fir
 
 TEST_CASE("twisted finds the mode at any scale of counts") {
   for (const double scale : {3e2, 3e5, 1e6, 1e8}) {
-    std::vector<double> counts;
-    for (int t = 0; t < 20; ++t) counts.push_back(std::round(scale * (1 + 0.05 * std::sin(t))));
+    std::vector<double> counts(20);
+    for (int t = 0; t < 20; ++t) counts[t] = std::round(scale * (1 + 0.05 * std::sin(t)));
     const double exact = walk_of_counts(counts, 0, 10, 0.05);
     // One state; two; a rounded constant, which the noise form would lose; and nonlinear steps.
     for (const char* more : {"", "z ~ normal(0, 1)", "z ~ normal(0, 1); x += floor(half)",
@@ -96,8 +96,8 @@ TEST_CASE("twisted takes more states than a determinant's range would allow") {
 
 TEST_CASE("twisted is right where the mode lies in a funnel") {
   // The factor integrates out, and the level is one number, so the likelihood is a single integral.
-  std::vector<double> returns;
-  for (int t = 0; t < 30; ++t) returns.push_back(std::sin(1.7 * t) * (1 + t % 3) / 2);
+  std::vector<double> returns(30);
+  for (int t = 0; t < 30; ++t) returns[t] = std::sin(1.7 * t) * (1 + t % 3) / 2;
   double likelihood = 0;
   for (int k = -600; k <= 600; ++k) {
     const double h = k / 100.0;

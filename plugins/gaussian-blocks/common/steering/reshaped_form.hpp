@@ -11,7 +11,6 @@ namespace plait::gaussian {
 class ReshapedForm final : public NoiseForm {
  public:
   explicit ReshapedForm(const NoiseForm& original) : original_(original) {}
-  virtual ~ReshapedForm() = default;
 
   const Shape& shape() const override { return original_.shape(); }
   std::size_t steps(const Row& row) const override { return original_.steps(row); }
