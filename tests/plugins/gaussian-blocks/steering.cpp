@@ -42,8 +42,8 @@ struct Truth {
 
 constexpr const char* ward_text = R"(parameters { rate = 0.6 } counters { D } initial { X = 6 }
     transition(step = 0.5) { flows { -> X at 2; deaths: X -> at rate; X -> at 0.1 * X }; D += deaths }
-    observation { y ~ poisson(D + 0.2) })";
-constexpr const char* ward_series = "t,y\n0,0\n1,5\n2,NA\n3,0\n3,1\n";
+    observation { y ~ normal(D, 1.2) })";
+constexpr const char* ward_series = "t,y\n0,0\n1,4.5\n2,NA\n3,0.5\n3,1\n";
 
 /// By a forward recursion over X and D.
 Truth ward_truth() {
@@ -67,12 +67,12 @@ Truth ward_truth() {
   };
   Law law = {{{6, 0}, 1}};
   Truth truth;
-  for (const double y : {0.0, 5.0, not_a_number, 0.0, 1.0}) {
+  for (const double y : {0.0, 4.5, not_a_number, 0.5, 1.0}) {
     if (!truth.means.empty() && truth.means.size() < 4) law = stepped(stepped(law, true), false);
     double total = 0;
     double sum = 0;
     for (auto& [state, mass] : law) {
-      total += mass *= std::isnan(y) ? 1 : poisson_mass(y, state.second + 0.2);
+      total += mass *= std::isnan(y) ? 1 : bell(y, state.second, 1.2);
       sum += mass * state.first;
     }
     truth.likelihoods.push_back(total);
@@ -264,14 +264,15 @@ TEST_CASE("each law is steered without bias, and only in its own branch") {
   };
   const std::vector<Case> cases = {
       {"guided", "poisson(3)", 6, 1, [](double x) { return x < 0 ? 0 : poisson_mass(x, 3); }},
-      {"guided", "binomial(9.5, 0.7)", 3, 1,
+      {"guided", "binomial(9.5, 0.7)", 3.2, 1,
        [](double x) { return x < 0 ? 0 : binomial_mass(x, 9, 0.7); }},
-      {"guided", "bernoulli(0.2)", 2, 1,
+      {"guided", "bernoulli(0.2)", 2.2, 1,
        [](double x) { return x < 0 ? 0 : binomial_mass(x, 1, 0.2); }},
       {"guided", "negative_binomial(3, 2)", 6, 1,
        [](double x) { return x < 0 ? 0 : (x + 1) * 0.16 * std::pow(0.6, x); }},
-      {"guided", "beta_binomial(4, 1, 1)", 4, 1, [](double x) { return x < 0 || x > 4 ? 0 : 0.2; }},
-      {"guided", "gamma(3, 2)", 4, 0.002, [](double x) { return gamma_density(x, 3, 2); }},
+      {"guided", "beta_binomial(4, 1, 1)", 4.2, 1,
+       [](double x) { return x < 0 || x > 4 ? 0 : 0.2; }},
+      {"guided", "gamma(3, 2)", 4.2, 0.002, [](double x) { return gamma_density(x, 3, 2); }},
       {"guided", "gamma_noise(0.5)", 2.5, 0.002, [](double x) { return gamma_density(x, 4, 4); }},
       {"twisted", "student_t(3, 1, 0.5)", 3, 0.002,
        [](double x) { return 2 * pdf(boost::math::students_t(3), 2 * (x - 1)); }},

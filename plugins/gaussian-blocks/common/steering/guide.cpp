@@ -39,6 +39,7 @@ Guide::Guide(const Approximation& approximation)
     first_steps_.push_back(approximation.course().last_step(row.index) + 1);
   rules_.resize(place(first_steps_.back()));
   messages_.resize(approximation.model().rows().size() * message_size_);
+  is_distrusted_.resize(approximation.model().rows().size());
   const std::size_t inputs = approximation.course().most_inputs();
   scratch_.resize(inputs * in_fours(inputs + 1));
   clear();
@@ -87,6 +88,7 @@ void Guide::follow_step(const Approximation& approximation, const Path* scales, 
   const Path& path = approximation.path();
   std::copy_n(path.inputs(step), size_, own + parts.centre);
   own[parts.log_scale] = 0;
+  const bool is_tilted = !is_distrusted_[approximation.course().rows_of(step).first];
   // Each row has a shift, the gains and the roots.
   const Rows laws = {scratch_.data(), in_fours(1 + size_ + normals)};
   laws.clear(noises);
@@ -105,7 +107,7 @@ void Guide::follow_step(const Approximation& approximation, const Path* scales, 
       own[parts.units + j] = 1;
     } else {
       const double sd = scales->noise(step)[j];
-      own[parts.units + j] = sd > 1e-100 ? 1 / sd : 0;
+      own[parts.units + j] = is_tilted && sd > 1e-100 ? 1 / sd : 0;
     }
     own[parts.offsets + j] = path.noise(step)[j] + law[0];
     for (std::size_t i = 0; i < size_; ++i) gains(j, i) = law[1 + i];
@@ -179,6 +181,8 @@ void Guide::steer(std::size_t step, const ConstBlock& previous, const ConstBlock
 void Guide::look_ahead(const Row& row, const ConstBlock& states, double* messages) const {
   // Where the approximation says that all is lost it is least to be trusted.
   const double bound = 60 + 4 * static_cast<double>(size_);
+  constexpr double muted_bound = 3;
+  const bool is_muted = is_distrusted_[row.index];
   const double* const own = &messages_[row.index * message_size_];
   const ConstLinearMap halved = {own + 2 * size_, size_};
   const ConstBlock strayed = deviations(own, states);
@@ -191,7 +195,8 @@ void Guide::look_ahead(const Row& row, const ConstBlock& states, double* message
       for (std::size_t k = 0; k < LinearMap::band && band + k < size_; ++k)
         message += (sums[k] + own[size_ + band + k]) * load(strayed[band + k] + first);
     }
-    store(messages + first, within(message, bound));
+    message = within(message, bound);
+    store(messages + first, is_muted ? message / (1.0 + abs(message) / muted_bound) : message);
   });
 }
 

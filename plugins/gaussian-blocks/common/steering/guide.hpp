@@ -39,6 +39,9 @@ class Guide {
   bool follow(Approximation& approximation);
   void clear();
 
+  /// From the next `follow` on, these rows' draws are not tilted, and their messages are muted.
+  void distrust(std::vector<bool> rows) { is_distrusted_ = std::move(rows); }
+
   /// Turns standard normal `scores` into the controls of `Steering`, and adds the log-weight of the
   /// normal noises.
   void steer(std::size_t step, const ConstBlock& previous, const ConstBlock& scores,
@@ -78,6 +81,7 @@ class Guide {
   std::vector<double> messages_;
   std::vector<bool>
       is_positive_;  ///< Of each state of smooth, nonlinear moves, along the whole path.
+  std::vector<bool> is_distrusted_;
   std::vector<double> scratch_;
 };
 

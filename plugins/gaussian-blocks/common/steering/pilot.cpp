@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "faint_rows.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/toolkit/filtering/diffuse_start.hpp"
 #include "start_probe.hpp"
@@ -18,14 +19,8 @@ Settings settings_for(const Course& course) {
   return {.tolerance = 0.01, .most_steps = 30};
 }
 
-/// Whether more than a few rows show next to nothing. There a Gaussian approximation is too sure
-/// that no one is left, and would lose the particles that start the next outbreak.
 bool fades_out(const Data& data) {
-  const auto is_faint = [&](const Row& row) {
-    return row.observed &&
-           std::none_of(row.y, row.y + data.columns.size(), [](double y) { return y >= 5; });
-  };
-  return 50 * std::ranges::count_if(data.rows, is_faint) >
+  return 50 * std::ranges::count(faint_rows(data), true) >
          std::ranges::count(data.rows, true, &Row::observed);
 }
 

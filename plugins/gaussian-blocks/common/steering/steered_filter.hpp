@@ -1,5 +1,6 @@
 #pragma once
 
+#include "faint_rows.hpp"
 #include "pilot.hpp"
 #include "plait/abi/approximate_gradient.hpp"
 #include "plait/abi/approximation.hpp"
@@ -71,7 +72,10 @@ class SteeredFilter : public SteeredInterfaces<> {
  private:
   struct Steered {
     Steered(const Approximation& approximation, const Steering& steering)
-        : guide(approximation), model(approximation.model().problem(), steering, guide) {}
+        : guide(approximation), model(approximation.model().problem(), steering, guide) {
+      if (approximation.course().has_counts())
+        guide.distrust(faint_rows(*approximation.model().problem().data));
+    }
 
     Guide guide;
     SteeredModel model;
