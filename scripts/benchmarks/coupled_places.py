@@ -83,7 +83,10 @@ def towns_job(coupling: object, **data: object) -> Job:
     names = [name for name in published()[0] if name not in ("town", "log_likelihood", *places)]
     covariates = {"file": str(REFERENCE_DATA / "measles20_covariates.csv")}
     cases = {"file": str(REFERENCE_DATA / "measles20.csv"), "start": FIRST_TIME}
-    model = {"file": str(EQUATIONS / "field/towns.plait"), "constants": dict.fromkeys(places, table)}
+    model = {
+        "file": str(EQUATIONS / "field/towns.plait"),
+        "constants": dict.fromkeys(places, table),
+    }
     return {
         "model": model,
         "data": cases | {"covariates": covariates} | data,

@@ -33,6 +33,16 @@ void review_maximum(Profile& profile) {
     maximum.values[k] = maximum.names[k] == profile.parameter ? top.value : *other++;
 }
 
+/// The median over the points at which the data are possible.
+double usual_error(const Profile& profile) {
+  std::vector<double> errors;
+  for (const Profile::Point& point : profile.points) {
+    if (std::isfinite(point.best.se)) errors.push_back(point.best.se);
+  }
+  std::ranges::sort(errors);
+  return errors.empty() ? 0 : errors[errors.size() / 2];
+}
+
 void warn_of_dips(Profile& profile) {
   const std::vector<Profile::Point>& points = profile.points;
   for (auto point = points.begin(); point != points.end(); ++point) {
@@ -80,7 +90,8 @@ void conclude_profile(const ProfiledJob& job, const ProfileDesign& design, Profi
   });
   const ProfileCurve curve =
       fit_profile(job.heights(profile), [&](double position) { return job.value_at(position); },
-                  {profile.level, exact, beyond ? profile.maximum.log_likelihood : -infinity});
+                  {profile.level, exact, beyond ? profile.maximum.log_likelihood : -infinity,
+                   usual_error(profile)});
   for (std::size_t k = 0; k < profile.points.size(); ++k)
     profile.points[k].smoothed = curve.smoothed[k];
   profile.threshold = curve.threshold;

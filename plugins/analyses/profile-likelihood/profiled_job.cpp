@@ -87,11 +87,12 @@ ProfileDesign ProfiledJob::design(const Estimate& maximum) const {
   // On a log or a logit, this is a factor of about 1,000.
   constexpr double farthest = 7;
   const double peak = position_of(without_parameter(maximum).value);
-  ProfileDesign design = {.first_step = 0.1 * std::max(std::abs(peak), 0.01),
-                          .from_lowest = request_.from.has_value(),
-                          .to_highest = request_.to.has_value(),
-                          .maximum = maximum.log_likelihood,
-                          .drop = likelihood_ratio_drop(request_.level)};
+  ProfileDesign design = {
+      .first_step = 0.1 * std::max(std::abs(peak), 0.01),
+      .from_lowest = request_.from.has_value(),
+      .to_highest = request_.to.has_value(),
+      .maximum = maximum.log_likelihood,
+      .drop = likelihood_ratio_drop(request_.level) + allowance_for(maximum.se)};
   if (std::isfinite(term().lower) || std::isfinite(term().upper)) {
     // A maximum at a bound is far out, and the profile must reach back to ordinary values.
     const double median = term().proper ? position_of(prior_.quantile(term_, 0.5)) : 0;

@@ -129,6 +129,11 @@ double likelihood_ratio_drop(double level) {
   return std::pow(normal_quantile((1 - level) / 2), 2) / 2;
 }
 
+double allowance_for(double noise) {
+  constexpr double slight = 0.5;
+  return std::isfinite(noise) && noise > slight ? 8 * (noise - slight) : 0;
+}
+
 double depth_below(double top, double log_likelihood) {
   return std::sqrt(2 * std::max(top - log_likelihood, 0.0));
 }
@@ -139,13 +144,15 @@ ProfileCurve fit_profile(const std::vector<Height>& points, const ToValue& to_va
   double drop = likelihood_ratio_drop(options.level);
   ProfileCurve result = {.smoothed = std::vector<double>(points.size(), not_a_number)};
   // Points far down would bend the curve, and say nothing of the interval.
-  const double floor = highest_of(points) - drop - 6;
+  const double floor = highest_of(points) - drop - 6 - 2 * allowance_for(options.noise);
   std::vector<Height> near;
   std::ranges::copy_if(points, std::back_inserter(near),
                        [&](const Height& point) { return point.log_likelihood > floor; });
   std::vector<Height> curve = points;
   if (!options.exact && near.size() >= fewest_to_smooth) {
-    const Smoother smoother = choose_smoother(near);
+    // Where the noise is as large as the drop, any bump would pass for a peak.
+    const Smoother smoother =
+        options.noise > drop / 2 ? Smoother{.span = 1} : choose_smoother(near);
     curve = smooth(near, smoother, to_value);
     const Height peak = std::ranges::max(curve, {}, &Height::log_likelihood);
     const std::optional<double> excess =

@@ -24,6 +24,9 @@ double highest_of(const std::vector<Height>& points);
 /// How far below its maximum an exact log-likelihood is at the ends of an interval.
 double likelihood_ratio_drop(double level);
 
+/// How much further down the points must reach, for the peak to stand out from their noise.
+double allowance_for(double noise);
+
 /// The root of twice the drop from `top`. It is linear on each side of a quadratic peak.
 double depth_below(double top, double log_likelihood);
 
@@ -42,6 +45,7 @@ struct CurveOptions {
   bool exact = false;  ///< An exact profile is interpolated, and not smoothed.
   /// The maximum, if it lies beyond the points.
   double outside_maximum = -infinity;
+  double noise = 0;  ///< The usual standard error of a point.
 };
 
 /// The Monte Carlo adjusted profile of Ionides, Bretó, Park, Smith and King (2017). The points are
