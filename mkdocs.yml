@@ -33,6 +33,7 @@ nav:
   - Guide:
       - jobs.md
       - data.md
+      - workbooks.md
       - choosing.md
       - filters.md
       - maximum-likelihood.md
@@ -42,6 +43,7 @@ nav:
       - backtests.md
       - evidence.md
       - panels.md
+      - places.md
       - runs.md
       - outputs.md
   - Special methods and models:
@@ -61,6 +63,7 @@ nav:
       - methods/kalman.md
       - methods/derivatives.md
       - methods/laplace.md
+      - methods/guided.md
       - methods/mcmc.md
       - methods/warmup.md
       - methods/nuts.md
