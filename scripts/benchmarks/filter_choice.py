@@ -2,7 +2,7 @@
 
 Usage: scripts/bench filter-choice [--passes 100] [--particles 1024] [NAME]...
 
-Each model runs at its published parameters, or a model of the gallery at the medians of a short fit.
+Each model runs at its published parameters; one of the gallery at the medians of a short fit.
 Times are of whole commands on one thread, so auto's include its trial. Where it keeps the bootstrap
 filter, both make the same passes, and the ratio is that of the times. A ratio of two variances from
 100 passes is good to about a fifth. The published models and the towns need the reference data.
@@ -18,6 +18,7 @@ from commands import REFERENCE_DATA, ROOT, print_row
 from default_fits import STUDIES
 from field import Job, add_field_option, fit, grouped, table, written_job
 
+GALLERY = ROOT / "examples/gallery"
 BEST_KNOWN = {
     "influenza": {"beta": 1.94, "gamma": 0.517, "k": 91},
     "consett": {"beta": 4.60, "rho": 0.0706, "eta": 0.484},
@@ -26,12 +27,18 @@ BEST_KNOWN = {
 NOT_PARAMETERS = ("town", "longitude", "latitude", "log_likelihood")
 
 
+def with_full_paths(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: with_full_paths(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_full_paths(each) for each in value]
+    return str(GALLERY / value) if isinstance(value, str) and (GALLERY / value).is_file() else value
+
+
 def gallery() -> Iterator[tuple[str, Job]]:
-    for file in sorted((ROOT / "examples/gallery").glob("*.json")):
-        job = json.loads(file.read_text())
-        data = job["data"] if isinstance(job["data"], dict) else {"file": job["data"]}
-        data["file"] = str(file.parent / data["file"])
-        yield file.stem, {"model": str(file.parent / job["model"]), "data": data}
+    for file in sorted(GALLERY.glob("*.json")):
+        job = with_full_paths(json.loads(file.read_text()))
+        yield file.stem, {"model": job["model"], "data": job["data"]}
 
 
 def published() -> Iterator[tuple[str, Job]]:
@@ -74,7 +81,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--passes", type=int, default=100)
     parser.add_argument("--particles", type=int, default=1024)
-    parser.add_argument("names", nargs="*", metavar="NAME", help="a model or a town; by default, all")
+    parser.add_argument("names", nargs="*", metavar="NAME", help="by default, all")
     add_field_option(parser)
     options = parser.parse_args()
     jobs = dict(gallery())

@@ -118,7 +118,7 @@ void make_checks(FinishedRun& run, Messages& messages) {
   }
   const ParameterSample sample =
       fitted_parameters(*problem.prior, run.draws(), summary, predicting_draws);
-  if (impossible_result(run).empty()) check_filter(run, summary, messages);
+  check_filter(run, summary, messages);
   if (!sample.empty()) check_series(run, summary, sample, messages);
 }
 
