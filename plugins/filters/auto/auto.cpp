@@ -147,6 +147,7 @@ class Auto final : public Implements<Filter, FreePass, ConditionalPass, StatedLi
     if (use == FilterUse::plainest && std::ranges::all_of(candidates_.all, &Candidate::is_plain))
       return take(0, use);
     std::vector<std::size_t> counts;
+    counts.reserve(candidates_.all.size());
     for (const Candidate& each : candidates_.all) counts.push_back(each.filter->particles());
     std::vector<double> point(parameters.begin(), parameters.end());
     const Prior& prior = *context_.problem().prior;

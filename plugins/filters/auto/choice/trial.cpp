@@ -12,6 +12,8 @@ namespace {
 
 constexpr std::size_t first_passes = 4;
 constexpr std::size_t most_passes = 32;
+/// Above this variance, it no longer falls like 1/N.
+constexpr double noisy = 2;
 constexpr double fewest_particles = 32;
 constexpr double usual_particles = 128;
 /// As many as a sampler chooses by default.
@@ -118,19 +120,37 @@ class Trial {
       });
     }
     if (winners.empty()) return held;
-    return **std::ranges::min_element(winners, {}, [&](Entrant* each) { return loss(*each); });
+    Entrant& winner =
+        **std::ranges::min_element(winners, {}, [&](Entrant* each) { return loss(*each); });
+    return use_ == FilterUse::estimates && recovers(held, winner) ? held : winner;
+  }
+
+  /// Too few plain particles may all miss a rare event, which more of them do not. So against a
+  /// winner that is noisy itself, the holder is tried again with as many as it will have.
+  bool recovers(Entrant& held, const Entrant& winner) const {
+    constexpr double most_tried = 2048;
+    const auto count = static_cast<std::size_t>(std::min(particles_, most_tried));
+    if (winner.estimates.variance() <= noisy || count <= held.asked) return false;
+    held = {held.candidate, count};
+    held.run_until(2 * first_passes, parameters_);
+    return loss(held) < factor_to_win(most_passes) * loss(winner);
   }
 
   /// The variance at one particle. A filter that has lost the mode is precise and far too low, so
   /// it is also judged by its shortfall from the others, which is half its variance if it is sound.
   double unit_variance(const Entrant& entrant) const {
     constexpr double rounding = 1e-12;
+    // Where steering leaves a filter noisy, as at fade-outs, more particles help it less than 1/N.
+    constexpr double slow_gain = 2;
     const Estimates& own = entrant.estimates;
     double variance = own.variance() + rounding;
+    if (!entrant.candidate->is_plain && variance > noisy) variance *= slow_gain;
     for (const Entrant& other : entrants_) {
       if (!other.candidate->is_unbiased || other.estimates.size() == 0) continue;
-      if (other.estimates.discredit(own)) return infinity;
       const double shortfall = other.estimates.clear_lead_over(own);
+      // Between two noisy filters, a shortfall that the noise explains tells nothing more.
+      if (other.estimates.variance() > noisy && shortfall < 2 * own.variance()) continue;
+      if (other.estimates.discredit(own)) return infinity;
       if (shortfall > 0) variance = std::max(variance, other.estimates.variance() + 2 * shortfall);
     }
     return variance * entrant.particles();
