@@ -66,6 +66,9 @@ class Search {
     rehearsing
   };
 
+  static bool can_ascend(const Prior& prior, const Filter& filter);
+  static bool wants_rehearsal(const Prior& prior, const Filter& filter);
+
   void try_own_start(Random random);
   void draw(Random& random);
   void climb(Random& random);
