@@ -79,11 +79,14 @@ double cross_validated_loss(const std::vector<Height>& points, const Smoother& s
 
 /// The paper leaves the scale and the span to the eye. Here a narrower span keeps a skewed peak or
 /// a shoulder from being smoothed away. It must predict far better than the usual one, since a span
-/// that is narrow by chance follows the noise, and shortens the interval.
-Smoother choose_smoother(const std::vector<Height>& points) {
+/// that is narrow by chance follows the noise, and shortens the interval. Where the noise is as
+/// large as the interval's drop, any bump would pass for a peak, so only the scale is chosen.
+Smoother choose_smoother(const std::vector<Height>& points, bool is_noisy) {
+  using Spans = std::vector<std::pair<double, double>>;
   Smoother best;
   double least = infinity;
-  for (const auto& [span, handicap] : {std::pair(0.75, 1.0), {0.5, 1.6}, {0.35, 1.7}}) {
+  for (const auto& [span, handicap] :
+       is_noisy ? Spans{{1, 1}} : Spans{{0.75, 1}, {0.5, 1.6}, {0.35, 1.7}}) {
     for (const Scale scale : {&Height::position, &Height::value}) {
       const double loss = handicap * cross_validated_loss(points, {scale, span});
       if (loss < least) std::tie(least, best) = std::pair(loss, Smoother{scale, span});
@@ -150,9 +153,7 @@ ProfileCurve fit_profile(const std::vector<Height>& points, const ToValue& to_va
                        [&](const Height& point) { return point.log_likelihood > floor; });
   std::vector<Height> curve = points;
   if (!options.exact && near.size() >= fewest_to_smooth) {
-    // Where the noise is as large as the drop, any bump would pass for a peak.
-    const Smoother smoother =
-        options.noise > drop / 2 ? Smoother{.span = 1} : choose_smoother(near);
+    const Smoother smoother = choose_smoother(near, options.noise > drop / 2);
     curve = smooth(near, smoother, to_value);
     const Height peak = std::ranges::max(curve, {}, &Height::log_likelihood);
     const std::optional<double> excess =
