@@ -1,6 +1,7 @@
 #include "treads.hpp"
 
 #include "plait/abi/derivatives.hpp"
+#include "plait/abi/panel_layout.hpp"
 
 namespace plait {
 namespace {
