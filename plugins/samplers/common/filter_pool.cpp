@@ -3,19 +3,35 @@
 #include <atomic>
 #include <numeric>
 
+#include "plait/abi/approximate_gradient.hpp"
 #include "plait/abi/approximation.hpp"
 #include "plait/abi/draft/early_rejection.hpp"
 #include "plait/toolkit/filtering/chunks.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
 
 namespace plait {
+namespace {
+
+/// A guide that has lost its way can give weights that are all rounding error. The approximation
+/// tells that from a likelihood which has no bound.
+void check_vast_estimate(Filter& filter, View<const double> parameters, double estimate) {
+  constexpr double vast = 1e4;
+  if (estimate < vast || find<ApproximateGradient>(filter) == nullptr) return;
+  auto* const approximation = find<ApproximateLikelihood>(filter);
+  if (approximation != nullptr && approximation->approximate(parameters) < 0)
+    throw std::runtime_error("the filter's estimate was vastly above its own approximation.");
+}
+
+}  // namespace
 
 double Evaluator::evaluate(Point& point, Random& random, double floor) {
   if (!point.constrain(prior_)) return -infinity;
   point.log_likelihood = failures_.attempt(point.position, [&] {
     if (approximate_) return find<ApproximateLikelihood>(filter_)->approximate(point.parameters);
     if (auto* early = find<EarlyRejection>(filter_)) early->end_below(floor - point.log_prior);
-    return filter_.run({.parameters = point.parameters}, random);
+    const double estimate = filter_.run({.parameters = point.parameters}, random);
+    check_vast_estimate(filter_, point.parameters, estimate);
+    return estimate;
   });
   return point.log_target();
 }

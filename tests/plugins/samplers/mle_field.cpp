@@ -34,4 +34,20 @@ TEST_CASE("mle: the field's models have their published maxima and standard erro
   CHECK(std::abs(maximum_of("elk").log_likelihood + 1877.5787) < 1e-3);
 }
 
+TEST_CASE("if2: its guide finds the maximum under a wide start, where a plain swarm is lost") {
+  const auto file = reference_data("../field/vans.json");
+  if (!file) return;
+  const Project project;
+  const auto height_by = [&](const std::string& filter) {
+    project.succeeds(fmt::format(
+        R"(plait run '{}' --set 'sampler={{"plugin": "if2", "filter": "{}", "max_particles": 1024}}' )"
+        "--set checks=false --chains 1 --draws 40 --seed {} --out out --force",
+        file->string(), filter, seed()));
+    return Fit(project).summary.search.value().maximum.value().log_likelihood;
+  };
+  // From KFAS.
+  CHECK(std::abs(height_by("auto") + 530.78) < 0.3);
+  CHECK(height_by("bootstrap") < -540);
+}
+
 }  // namespace plait::test

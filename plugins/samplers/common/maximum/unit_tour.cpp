@@ -2,9 +2,13 @@
 // unit's data resample only the parameters that it reads (Wheeler, Abkemeier and Ionides, 2025).
 #include <deque>
 #include <numeric>
+#include <optional>
 
 #include "../saved_fields.hpp"
 #include "perturbations.hpp"
+#include "plait/abi/approximation.hpp"
+#include "plait/abi/guidance.hpp"
+#include "plait/toolkit/filtering/filter_choice.hpp"
 #include "tour.hpp"
 #include "whole_swarm.hpp"
 
@@ -13,8 +17,10 @@ namespace {
 
 /// What the swarm needs to pass through one unit.
 struct Visit {
-  Visit(Context& context, const Units& units, std::size_t unit, const Coordinates& all)
-      : problem(units[unit].problem),
+  Visit(Context& sampler, const Units& units, std::size_t unit, const Coordinates& all)
+      : context(sampler),
+        problem(units[unit].problem),
+        filter(units.filter(unit)),
         swarm(context, problem),
         own(context, all, units.own_coordinates(unit), 1, problem.data->rows.size()),
         coordinates(coordinates_of(*context.problem().prior, units[unit].terms)) {
@@ -24,8 +30,28 @@ struct Visit {
       places.push_back(std::ranges::find(listed, k) - listed.begin());
   }
 
+  /// A swarm on the filter's guided model, if it has one and can steer it at the particles' mean.
+  WholeSwarm& swarm_for(const Eigen::MatrixXd& positions) {
+    auto* const guidance = find<Guidance>(filter);
+    if (guidance == nullptr) return swarm;
+    const Eigen::VectorXd mean = positions.colwise().mean();
+    const std::vector<double> parameters = swarm.coordinates().constrain(mean);
+    if (auto* const approximation = find<ApproximateLikelihood>(filter))
+      approximation->anchor(parameters);
+    if (!guidance->guide_at(parameters)) return swarm;
+    if (guided_problem.model != &guidance->guided_model()) {
+      guided_problem.model = &guidance->guided_model();
+      guided_swarm.emplace(context, guided_problem);
+    }
+    return guided_swarm.value();
+  }
+
+  const Context& context;
   const Problem& problem;
+  Filter& filter;
   WholeSwarm swarm;
+  Problem guided_problem = problem;
+  std::optional<WholeSwarm> guided_swarm;
   Perturbations own;
   std::vector<std::size_t> coordinates;  ///< The panel's, for each of the unit's.
   std::vector<Eigen::Index> places;      ///< Of those, among the shared and then its own.
@@ -48,6 +74,7 @@ class UnitTour final : public Tour {
   }
 
   void start(View<const double> scales, const std::vector<std::size_t>& initial) override {
+    may_guide_ = true;
     shared_.start(scales, initial);
     for (Visit& visit : visits_) visit.own.start(scales, initial);
   }
@@ -77,8 +104,11 @@ class UnitTour final : public Tour {
 
   void checkpoint(Archive& archive) override {
     shared_.checkpoint(archive);
-    for (std::size_t unit = 0; unit < visits_.size(); ++unit)
+    exchange(archive, "may_guide", may_guide_);
+    for (std::size_t unit = 0; unit < visits_.size(); ++unit) {
       visits_[unit].own.checkpoint(numbered_part(archive, unit));
+      checkpoint_choice(numbered_part(archive, unit), visits_[unit].filter);
+    }
   }
 
  private:
@@ -95,7 +125,8 @@ class UnitTour final : public Tour {
     const RandomWalk walk = {both.first_row(visit.places, Eigen::indexing::all),
                              both.later_rows(visit.places, Eigen::indexing::all)};
     Eigen::MatrixXd positions = all(Eigen::indexing::all, visit.coordinates);
-    Swarm::Outcome pass = visit.swarm.filter(positions, {walk}, failures, random)[0];
+    Swarm& swarm = may_guide_ ? visit.swarm_for(positions) : visit.swarm;
+    Swarm::Outcome pass = swarm.filter(positions, {walk}, failures, random)[0];
     all(Eigen::indexing::all, visit.coordinates) = positions;
     visit.own.adapt(iteration, before, Moments(all(Eigen::indexing::all, own)),
                     kinship(pass.founders));
@@ -106,6 +137,7 @@ class UnitTour final : public Tour {
   std::size_t rows_;
   Perturbations shared_;
   std::deque<Visit> visits_;
+  bool may_guide_ = false;  ///< A run of release 0.2 goes on as it began.
 };
 
 }  // namespace
