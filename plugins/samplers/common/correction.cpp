@@ -30,6 +30,7 @@ VectorXd without_outliers(const VectorXd& errors) {
 struct Ridge {
   double of_slopes = 0;
   double of_curvatures = 0;
+  double of_radius = 0;  ///< Of the squared distance, for a peak that is too narrow all round.
   VectorXd weights;
   double noise = infinity;
   double log_evidence = -infinity;
@@ -39,6 +40,7 @@ struct Ridge {
   void fit(const MatrixXd& products, const VectorXd& values) {
     MatrixXd kernel =
         of_constant + products.array() * (of_slopes + of_curvatures * products.array());
+    kernel += (of_radius * products.diagonal()).lazyProduct(products.diagonal().transpose());
     kernel.diagonal().array() += 1;
     const Eigen::LLT<Eigen::Ref<MatrixXd>> factors(kernel);
     const auto count = static_cast<double>(values.size());
@@ -52,10 +54,10 @@ struct Ridge {
 Ridge likeliest_ridge(const MatrixXd& products, const VectorXd& values) {
   constexpr double least = 1e-6;
   constexpr double most = 1e4;
-  Ridge best = {.of_slopes = 0.1, .of_curvatures = 1e-3};
+  Ridge best = {.of_slopes = 0.1, .of_curvatures = 1e-3, .of_radius = 1e-3};
   best.fit(products, values);
   for (bool rose = true; std::exchange(rose, false);) {
-    for (const auto variance : {&Ridge::of_slopes, &Ridge::of_curvatures}) {
+    for (const auto variance : {&Ridge::of_slopes, &Ridge::of_curvatures, &Ridge::of_radius}) {
       for (const double factor : {10.0, 0.1}) {
         Ridge trial = best;
         trial.*variance = std::clamp(best.*variance * factor, least, most);
@@ -106,6 +108,8 @@ Correction::Correction(PeakFrame frame, const std::vector<Sounding>& soundings)
   slopes_ = ridge.of_slopes * points * ridge.weights;
   const MatrixXd weighted = ridge.of_curvatures * points * ridge.weights.asDiagonal();
   curvatures_ = weighted.lazyProduct(points.transpose());
+  curvatures_.diagonal().array() +=
+      ridge.of_radius * points.colwise().squaredNorm().dot(ridge.weights);
   unexplained_ = ridge.noise;
 }
 

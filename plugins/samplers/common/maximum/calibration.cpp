@@ -129,7 +129,9 @@ bool Calibration::refine(const VectorXd& centre, std::size_t count, Random& rand
   constexpr double plainly_less = 0.5;
   corrected_.anchor(centre);
   measure_frame(centre);
-  // A quadratic alone follows the likelihood less far than it does an approximation's error.
+  // A quadratic alone follows the likelihood less far than it does an approximation's error,
+  // and has more to learn.
+  if (is_rough_) count *= 4;
   const double radius = is_rough_ ? 0.7 : 1;
   const double reach = Correction::reach(frame_) / (is_rough_ ? 4 : 1);
   std::erase_if(soundings_, [&](const Sounding& each) {

@@ -29,6 +29,8 @@ void Search::ascend(Random& random) {
   const Scout& highest = *std::ranges::max_element(peaks, {}, &Scout::level);
   pool_.choose_at((highest.level > -infinity ? highest : leader()).point.parameters,
                   FilterUse::search);
+  // A rehearsal learns an error that is not wild.
+  const double tolerated = rehearses ? wild_excess + static_cast<double>(prior_.dimension()) : 0;
   // The approximation may have led a scout astray. By the filter's estimates, each keeps the better
   // of its end and its start.
   pool_.run(peaks.size(), random, [&](std::size_t index, Evaluator& evaluator, Random& own) {
@@ -36,15 +38,24 @@ void Search::ascend(Random& random) {
     if (peak.level == -infinity) return;
     Scout& scout = scouts_[first + index];
     const double height = std::exchange(peak.level, evaluator.evaluate(peak.point, own));
-    if (peak.level < scout.level) return;
+    if (peak.level < scout.level - tolerated) return;
     scout = peak;
     heights_[first + index] = height;
   });
-  const double top = heights_[static_cast<std::size_t>(&leader() - scouts_.data())];
+  std::size_t chosen = 0;
+  for (std::size_t k = 1; k < end; ++k) {
+    const bool is_better =
+        heights_[chosen] == -infinity || scouts_[k].level > scouts_[chosen].level;
+    if (heights_[k] > -infinity && is_better) chosen = k;
+  }
+  const double top = heights_[chosen];
   const auto agrees = [&](double height) { return std::abs(height - top) < same_height; };
   if (end < scout_count && std::cmp_less(std::ranges::count_if(heights_, agrees), confirmations))
     return;
   if (!rehearses || top == -infinity) return enter(Stage::climbing);
+  for (std::size_t k = 0; k < scout_count; ++k) {
+    if (heights_[k] == -infinity) scouts_[k] = scouts_[chosen];
+  }
   relabel();
   rehearsal_.begin_at(best(), random);
   enter(Stage::rehearsing);
