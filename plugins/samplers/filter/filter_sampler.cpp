@@ -5,6 +5,7 @@
 #include "plait/plugin.hpp"
 #include "plait/toolkit/filtering/filter_choice.hpp"
 #include "plait/toolkit/mcmc/no_particles.hpp"
+#include "plait/toolkit/modelling/reporter.hpp"
 #include "plait/toolkit/path_method.hpp"
 #include "plait/toolkit/start.hpp"
 #include "plait/toolkit/weights.hpp"
@@ -18,6 +19,8 @@ class Watcher final : public FilterObserver {
  public:
   Watcher(const Problem& problem, const Filter& filter)
       : filter_(filter),
+        places_(find<Places>(*problem.model)),
+        shown_(Reporter(problem).shown_states()),
         summary_(problem, &filter),
         width_(find<Reporting>(*problem.model) == nullptr ? problem.model->info().states.size()
                                                           : summary_.width()),
@@ -32,6 +35,15 @@ class Watcher final : public FilterObserver {
         filter_.particles() > 0 ? effective_size(generation.particles) : not_a_number;
     std::fill_n(&sizes_[row.index * width_], width_, size);
     std::fill_n(&terms_[row.index * width_], width_, generation.log_likelihood);
+    if (const auto* const blocked = find<BlockedPass>(filter_)) {
+      // A block's states have its size, and what is derived from them has the least.
+      const View<const double> sizes = blocked->effective_sizes();
+      const View<const std::size_t> places = places_->partitions()[blocked->partition()].states;
+      for (std::size_t k = 0; k < width_; ++k) {
+        sizes_[row.index * width_ + k] =
+            k < shown_ ? sizes[blocked->blocks()[places[k]]] : std::ranges::min(sizes);
+      }
+    }
   }
 
   void record(Recorder& recorder, bool with_sizes) const {
@@ -42,6 +54,8 @@ class Watcher final : public FilterObserver {
 
  private:
   const Filter& filter_;
+  const Places* places_;
+  std::size_t shown_;
   StateSummary summary_;
   std::size_t width_;
   std::vector<double> sizes_;

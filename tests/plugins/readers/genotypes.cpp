@@ -69,8 +69,9 @@ TEST_CASE("the public sequence and genotypes have their known sizes") {
            {"nancycats.str", 237, 18}}) {
     const auto file = reference_data(name);
     if (!file) return;
-    const auto series = host::read_series(
-        {.file = *file, .readers = host::readers_of(registry()), .model_takes_labels = true});
+    host::DataOptions options = {.file = *file, .readers = host::readers_of(registry())};
+    options.model_takes_labels = true;
+    const auto series = host::read_series(options);
     CHECK(series->data().rows.size() == rows);
     CHECK(series->data().columns.size() == columns);
   }

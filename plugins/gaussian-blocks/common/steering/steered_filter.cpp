@@ -159,8 +159,10 @@ PassCost::Operations SteeredFilter::pass_cost() const {
   const auto rows = static_cast<double>(approximation.model().rows().size());
   const double plain =
       steps * course.shape().transition.work + rows * course.shape().observation.work;
-  return {
-      .fixed = 4 * approximation.work(), .per_particle = 2 * plain, .per_plain_particle = plain};
+  // A tilt adds an exponential and a log to each draw.
+  return {.fixed = 4 * approximation.work(),
+          .per_particle = (course.has_counts() ? 2.5 : 2) * plain,
+          .per_plain_particle = plain};
 }
 
 }  // namespace plait::gaussian
