@@ -68,6 +68,8 @@ Rehearsal::Lesson Rehearsal::lead(Scout& scout, std::size_t count, double varian
       if (excess > scout.point.log_target() - here.log_density - wild_error - variance) {
         scout.point = candidate;
         here = end;
+      }
+      if (excess > -infinity) {
         // The log of an unbiased estimate is low by about half its variance.
         Sounding& sounding = lesson.soundings.emplace_back(end, excess + variance / 2);
         sounding.error -= flow_.correction.add_to(sounding.site, -1);
