@@ -42,7 +42,14 @@ void Rehearsal::run_round(std::vector<Scout>& scouts, std::size_t moves, double 
   flow_.angle = std::exp(log_angle);
   const std::size_t kept = std::min(soundings_.size(), sounded_rounds * moves * scouts.size());
   soundings_.erase(soundings_.begin(), soundings_.end() - static_cast<std::ptrdiff_t>(kept));
-  if (soundings_.size() >= scouts.size()) learn();
+  if (soundings_.size() < scouts.size()) return;
+  learn();
+  // Those from the way in would distort the correction.
+  const auto dimension = static_cast<double>(flow_.centre.size());
+  std::erase_if(soundings_, [&](const Sounding& each) {
+    return flow_.metric.whiten(each.site.coordinates - flow_.centre).squaredNorm() >
+           2 * dimension + 20;
+  });
 }
 
 /// The estimates may still be very noisy, so they stop only a move that the approximation has
