@@ -62,8 +62,9 @@ void Search::ascend(Random& random) {
 }
 
 void Search::rehearse(std::size_t warmup, Random& random) {
-  const std::size_t moves =
-      std::clamp<std::size_t>(warmup * std::max<std::size_t>(prior_.dimension(), 16) / 2000, 6, 32);
+  const std::size_t moves = std::clamp<std::size_t>(
+      warmup * std::max<std::size_t>(prior_.dimension() * prior_.dimension() / 20, 16) / 2000, 6,
+      32);
   rescue(random);
   relabel();
   measure(rehearsal_.anchor(), random);
