@@ -43,9 +43,10 @@ TEST_CASE("equations: each model of the gallery passes check, and offers what it
   const std::string simulator = "observation-simulator";
   const std::string density = simulator + ", transition-density, path-density";
   const std::string linear = density + ", inverse-transition, linear-dynamics";
-  const std::string smooth = ", derivatives";
+  const std::string smooth = ", derivatives, noise-form";
+  const std::string counts = simulator + ", noise-form";
   const std::map<std::string, std::string> offers = {
-      {"age-seir", simulator},
+      {"age-seir", counts},
       {"factor",
        simulator + ", linear-dynamics, linear-observation, log-concave-observation" + smooth},
       {"gompertz", linear + ", log-concave-observation" + smooth},
@@ -55,11 +56,11 @@ TEST_CASE("equations: each model of the gallery passes check, and offers what it
       {"regimes", density + ", linear-observation, log-concave-observation"},
       {"renewal", simulator + smooth},
       {"ricker", density + ", inverse-transition" + smooth},
-      {"sir", simulator},
+      {"sir", counts},
       {"stock", density + ", inverse-transition" + smooth},
       {"structural",
        simulator + ", linear-dynamics, linear-observation, log-concave-observation" + smooth},
-      {"towns", simulator},
+      {"towns", counts},
       {"track", density + ", finite-states (as finite-chain)"},
       {"volatility", linear + ", log-concave-observation" + smooth}};
   for (const fs::path& file : fs::directory_iterator(project.path() / "gallery")) {

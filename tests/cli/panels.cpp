@@ -67,7 +67,7 @@ TEST_CASE("a panel's outputs, forecasts and report go by unit") {
     CHECK(has_text(report, words));
   project.succeeds("plait report out");
   CHECK(has_text(project.read("out/report.html"), "y in St. Ives"));
-  project.succeeds("rm out/forecast.csv && plait report out");
+  project.succeeds("rm out/forecast.csv out/report.html && plait report out");
   CHECK(project.read("out/report.html") == report);
   project.succeeds(
       "plait run job.json --out pooled --set parameters.spread=0.01 && plait compare out pooled");

@@ -112,7 +112,7 @@ TEST_CASE("flags swap the algorithm and change any value") {
   const auto job = nlohmann::json::parse(project.read("out/job.json"));
   CHECK(job["sampler"]["plugin"] == "particle-gibbs");
   CHECK(job["sampler"]["filter"]["particles"] == 5);
-  CHECK(job["sampler"]["filter"]["resampling"]["plugin"] == "residual");
+  CHECK(job["sampler"]["filter"]["candidates"].back()["resampling"]["plugin"] == "residual");
   const std::string draws = project.read("out/draws.csv");
   CHECK(std::count(draws.begin(), draws.end(), '\n') == 8);
 }

@@ -167,6 +167,8 @@ def test_the_manual_leads_from_a_frame_to_a_scored_forecast_and_policies(tmp_pat
     monkeypatch.chdir(tmp_path)
     pages = {page: {} for page in [SOURCE / "README.md", *SOURCE.glob("docs/**/*.md")]}
     for page, names in pages.items():
+        for file, text in re.findall(r'(?s)```\w+ title="([^"/]*)"\n(.*?)```', page.read_text()):
+            (tmp_path / file).write_text(text)
         for block in re.findall(r"(?s)(?<!-->\n)```python\n(.*?)```", page.read_text()):
             exec(block, names)
     names = pages[SOURCE / "docs/python.md"]

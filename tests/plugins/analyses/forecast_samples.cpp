@@ -265,7 +265,7 @@ TEST_CASE("the report draws a forecast after the data, and totals alone") {
   CHECK(has_text(charts("true"), "dots data"));
   CHECK(has_text(charts("plait forecast out --steps 14 --total week"), "2024-02-04"));
   CHECK_FALSE(has_text(charts("true"), "2024-01-1"));
-  CHECK(charts("echo time,kind,name > out/forecast.csv").empty());
+  CHECK(charts("rm out/report.html && echo time,kind,name > out/forecast.csv").empty());
 }
 
 TEST_CASE("a forecast warns of covariates that change the past") {

@@ -281,7 +281,7 @@ TEST_CASE("flat-bootstrap is the default for a bent transition, if the first row
        {"poisson(exp(x))", "uniform(x - 1e-3, x + 3)", "student_t(3, x + 1e4, 1e3)"}) {
     CHECK(Rig(bent("w ~ normal(0, 1)", law), "y\n3\n2\n")
               .run("pmmh", {1, 10, 10})
-              .notes.at("filter") == "flat-bootstrap");
+              .notes.at("filter").starts_with("flat-bootstrap"));
   }
   for (const auto& [initial, law, csv] : std::vector<std::array<const char*, 3>>{
            {"w = 0", "normal(x, 1)", "y\nNA\n2\n"},
@@ -290,9 +290,11 @@ TEST_CASE("flat-bootstrap is the default for a bent transition, if the first row
            {"w ~ flat()", "normal(x + w, 1)", "y\n1\n2\n"},
            {"w ~ normal(0, 100)", "normal(x + w, 1)", "y\n1\n2\n"}}) {
     Rig rig(bent(initial, law), csv);
-    const std::string message = input_error([&] { rig.make<Sampler>("pmmh"); });
+    const std::string message = input_error([&] { rig.make<Filter>("flat-bootstrap"); });
     CHECK_MESSAGE(has_text(message, "the first row does not show each flat state"), message);
   }
+  CHECK_THROWS_WITH(Rig(bent("w ~ flat()", "normal(x, 1)"), "y\n1\n2\n").run("pmmh", {1, 10, 10}),
+                    doctest::Contains(R"(do not determine the flat start of "w")"));
 }
 
 TEST_CASE("a plugin is given a flat start only if its manifest says that it can be") {

@@ -228,6 +228,23 @@ TEST_CASE("laplace depends on the anchor, and not on the way that a chain came")
   check_close({value_after(false)}, {model.log_likelihood("laplace")}, 1e-6);
 }
 
+TEST_CASE("laplace recovers from a start that grows without bound") {
+  std::string csv = "y\n";
+  for (int k = 0; k < 150; ++k) csv += fmt::format("{}\n", std::sin(k));
+  const auto text = [](const char* law) {
+    return fmt::format(R"(parameters {{ a = 1.7; s = 6 }} initial {{ x ~ normal(1, 1) }}
+        transition {{ x ~ normal(a * x, s) }} observation {{ y ~ {} }})", law);
+  };
+  TextModel explosive(text("normal(x, 0.5)"), csv);
+  check_close({explosive.log_likelihood("laplace")}, {explosive.log_likelihood("kalman")}, 1e-9);
+  // The feedback of an anchor with a small noise overshoots with a large one.
+  TextModel heavy(text("student_t(4, x, 0.5)"), csv);
+  const auto filter = heavy.rig.make<Filter>("laplace");
+  find<ApproximateLikelihood>(*filter)->anchor(std::vector{1.0, 0.6});
+  check_close({filter->run({.parameters = heavy.rig.parameters()}, heavy.random)},
+              {heavy.log_likelihood("laplace")}, 1e-8);
+}
+
 TEST_CASE("laplace draws paths from the smoothing law of a linear-Gaussian model") {
   TextModel model(with_blocks("x ~ normal(0, 2); w ~ normal(0, 1)",
                               " { x ~ normal(a * x + w, s); w ~ normal(w, s) }",

@@ -25,6 +25,9 @@ Climber::Summit Approximation::climb_from_data(const Settings& settings) {
 Climber::Summit Approximation::climb_from_anchor(const Settings& settings) {
   climber_.expansion.select(course_.all(), /*is_tamed=*/false, settings.temper);
   climber_.start_near(anchor_->mode, anchor_->costates, anchor_->gains);
+  // The anchor's feedback overshoots, and soon without bound, where a noise has grown severalfold.
+  const double most_fall = 1000 + 10 * static_cast<double>(model_.rows().size());
+  if (climber_.expansion.height(path()) < anchor_->height - most_fall) return {};
   return climber_.climb({settings.tolerance, settings.most_steps, settings.curvature});
 }
 
@@ -99,8 +102,9 @@ void Approximation::advance_anchor() {
     anchor_->mode = path();
     anchor_->costates = rule();
     anchor_->gains = factors().gains();
+    anchor_->height = summit_.height;
   } else {
-    anchor_ = {path(), rule(), factors().gains()};
+    anchor_ = {path(), rule(), factors().gains(), summit_.height};
   }
   settings_.reset();
 }

@@ -78,6 +78,7 @@ class Approximation {
     Path mode;
     Path costates;
     Gains gains;
+    double height;
   };
 
   Climber::Summit climb_from_data(const Settings& settings);

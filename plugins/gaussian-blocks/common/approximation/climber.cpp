@@ -89,14 +89,17 @@ void Climber::steer(const Path& base, const Gains& gains, double length, Path& r
 
 double Climber::try_length(double length) {
   const Range window = expansion.window();
-  if (!course_.is_linear()) {
-    steer(path, factors.gains(), length, trial_);
-    return expansion.height(trial_);
+  if (course_.is_linear()) {
+    // A sum keeps the rounding errors of the largest path so far, which the moves must wipe out.
+    constexpr double most_shrinking = 1e4;
+    factors.follow(expansion, rule, length, change_);
+    trial_.copy(path, window);
+    for (std::size_t step = window.first; step <= window.end; ++step)
+      add_multiple(trial_.inputs(step), 1, change_.inputs(step), course_.inputs(step));
+    if (largest_ <= most_shrinking * (1 + trial_.largest_state(window)))
+      return expansion.height(trial_);
   }
-  factors.follow(expansion, rule, length, change_);
-  trial_.copy(path, window);
-  for (std::size_t step = window.first; step <= window.end; ++step)
-    add_multiple(trial_.inputs(step), 1, change_.inputs(step), course_.inputs(step));
+  steer(path, factors.gains(), length, trial_);
   return expansion.height(trial_);
 }
 
@@ -119,6 +122,7 @@ Climber::Summit Climber::climb(const Goal& goal) {
   const Range window = expansion.window();
   Summit summit = {.height = expansion.height(path)};
   int scoring_steps = 0;
+  largest_ = 0;
   for (int step = 0; summit.height > -infinity; ++step) {
     expansion.find_slopes(path);
     const bool may_be_observed = goal.curvature == Curvature::observed && scoring_steps == 0 &&
@@ -129,6 +133,7 @@ Climber::Summit Climber::climb(const Goal& goal) {
     const bool is_fresh = step > 0 || course_.is_linear() || goal.curvature != Curvature::observed;
     summit.is_reached = summit.promised < goal.tolerance && is_fresh;
     if (summit.is_reached || step == goal.most_steps) break;
+    if (course_.is_linear()) largest_ = std::max(largest_, path.largest_state(window));
     const double height = search_line(summit.height, summit.promised);
     // At a corner of the model the slopes promise what no step gives.
     if (height == -infinity && expansion.kind() == Curvature::information) break;

@@ -54,6 +54,7 @@ class Climber {
   Path trial_;
   Path change_;
   bool has_costates_ = false;
+  double largest_ = 0;  ///< The size of the largest state on this climb.
   double length_ = 1;  ///< Of the last step, as a share of its rule.
 };
 

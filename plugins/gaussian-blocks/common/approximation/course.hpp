@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "plait/abi/noise_form.hpp"
@@ -104,6 +105,16 @@ class Path {
   const double* noise(std::size_t step) const { return inputs(step) + states_; }
   double* state(std::size_t step) { return inputs(step + 1); }
   const double* state(std::size_t step) const { return inputs(step + 1); }
+
+  double largest_state(Range steps) const {
+    double largest = 0;
+    for (std::size_t step = steps.first; step < steps.end; ++step) {
+      double own = 0;
+      for (std::size_t i = 0; i < states_; ++i) own += std::abs(state(step)[i]);
+      largest = std::max(largest, own);
+    }
+    return largest;
+  }
 
   /// Both take in the states before the first of the steps, and the noises after the last.
   void clear(Range steps) { std::fill(inputs(steps.first), inputs(steps.end) + width_, 0.0); }

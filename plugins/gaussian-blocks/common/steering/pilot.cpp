@@ -70,6 +70,10 @@ bool Pilot::has_proper_start() {
     improper_rows_ = probe.improper_rows;
     return !laplace_.is_improper();
   }
+  // A density may bound a state with no curvature, as a uniform one does.
+  const Model& model = laplace_.model().model();
+  if (find<LinearDynamics>(model) == nullptr && find<LogConcaveObservation>(model) == nullptr)
+    return false;
   Approximation other(context_.problem(), form_);
   report_free_start(context_, *probe.free_state, [&](View<const double> parameters) {
     return other.fit(parameters, settings_) > -infinity && !probe_start(other, form_).free_state;

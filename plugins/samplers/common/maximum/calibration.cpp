@@ -61,6 +61,7 @@ bool Calibration::begin_at(const VectorXd& centre, Random& random) {
     change = rule.apply(filter_, variance_);
     variance_ /= change;
   }
+  context_.note("particles", std::to_string(filter_.particles()).c_str());
   return variance_ < most_variance;
 }
 

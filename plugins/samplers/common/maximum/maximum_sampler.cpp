@@ -73,8 +73,9 @@ void MaximumSampler::start(Random& random) {
   context_.note("method", method());
   if (climbs_ && objective_) note_no_particles(context_, units_.filter(0), {"particles"});
   panel_of(context_.problem()) ? choose_panel_start(random) : choose_start(random);
-  if (!calibration_)
-    context_.note("filter", filter_name(units_.filter(0), Options(context_)["filter"]).c_str());
+  context_.note("filter", filter_name(units_.filter(0), Options(context_)["filter"]).c_str());
+  if (calibration_)
+    context_.note("particles", std::to_string(units_.filter(0).particles()).c_str());
   if (allowed_ && search_) search_->start(place_, random);
   report_failures();
 }
