@@ -60,9 +60,9 @@ def test_three_particles_are_unbiased():
 @pytest.mark.parametrize("name", ["bootstrap", "twisted", "sqmc", "auxiliary"])
 def test_a_seed_gives_a_runs_number_whatever_was_called_before(name):
     model, point = "stochastic-volatility", {"phi": 0.9, "sigma": 0.3, "beta": 0.7}
-    run = brief_run(
-        model, parameters=point, sampler={"plugin": "filter", "filter": name, "particles": 16}
-    )
+    # A pass that also shows its states adds the same terms in another order.
+    sampler = {"plugin": "filter", "filter": name, "particles": 16, "states": False}
+    run = brief_run(model, parameters=point, sampler=sampler)
     likelihood = plait.Likelihood(model, FRAME, filter=name, particles=16)
     likelihood([0.1, 2, 3])
     assert likelihood(point, seed=1) == run.draws().log_likelihood[0]

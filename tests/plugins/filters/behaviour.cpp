@@ -91,8 +91,7 @@ TEST_CASE("forms of filters that are not valid are refused with the reason") {
   };
   refused(gaussian, "particle-gibbs", R"("filter": "sqmc")", "lacks conditional-pass");
   refused(gaussian, "pmmh", R"("filter": "local")", "lacks free-pass");
-  refused(gaussian, "pmmh", R"("filter": "exchangeable")",
-          "auto, auxiliary, bootstrap");
+  refused(gaussian, "pmmh", R"("filter": "exchangeable")", "auto, auxiliary, bootstrap");
   refused(gaussian, "particle-gibbs", R"("filter": "embedded-hmm", "path": "ancestor")",
           "no ancestors");
   refused(gaussian, "particle-gibbs", R"("particles": 1)", "two particles");

@@ -281,7 +281,8 @@ TEST_CASE("flat-bootstrap is the default for a bent transition, if the first row
        {"poisson(exp(x))", "uniform(x - 1e-3, x + 3)", "student_t(3, x + 1e4, 1e3)"}) {
     CHECK(Rig(bent("w ~ normal(0, 1)", law), "y\n3\n2\n")
               .run("pmmh", {1, 10, 10})
-              .notes.at("filter").starts_with("flat-bootstrap"));
+              .notes.at("filter")
+              .starts_with("flat-bootstrap"));
   }
   for (const auto& [initial, law, csv] : std::vector<std::array<const char*, 3>>{
            {"w = 0", "normal(x, 1)", "y\nNA\n2\n"},
@@ -307,8 +308,7 @@ TEST_CASE("a plugin is given a flat start only if its manifest says that it can 
     std::ranges::sort(names);
     return fmt::format("{}", fmt::join(names, " "));
   };
-  CHECK(working(static_cast<Filter*>(nullptr)) ==
-        "auto flat-bootstrap kalman laplace twisted");
+  CHECK(working(static_cast<Filter*>(nullptr)) == "auto flat-bootstrap kalman laplace twisted");
   CHECK(working(static_cast<Kernel*>(nullptr)) ==
         "block conditional-filter exact-path interweave joint metropolis non-centred single-site");
   CHECK(working(static_cast<Sampler*>(nullptr)) ==

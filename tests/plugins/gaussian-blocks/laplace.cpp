@@ -233,7 +233,8 @@ TEST_CASE("laplace recovers from a start that grows without bound") {
   for (int k = 0; k < 150; ++k) csv += fmt::format("{}\n", std::sin(k));
   const auto text = [](const char* law) {
     return fmt::format(R"(parameters {{ a = 1.7; s = 6 }} initial {{ x ~ normal(1, 1) }}
-        transition {{ x ~ normal(a * x, s) }} observation {{ y ~ {} }})", law);
+        transition {{ x ~ normal(a * x, s) }} observation {{ y ~ {} }})",
+                       law);
   };
   TextModel explosive(text("normal(x, 0.5)"), csv);
   check_close({explosive.log_likelihood("laplace")}, {explosive.log_likelihood("kalman")}, 1e-9);

@@ -53,8 +53,8 @@ TEST_CASE("pmmh picks particles for a log-likelihood variance near 1") {
                 data);
   const Output tuned =
       rig.run(R"({"plugin": "pmmh", "filter": "bootstrap", "states": false})", {1, 20, 1});
-  const std::string filter =
-      R"({"plugin": "filter", "filter": "bootstrap", "particles": )" + tuned.notes.at("particles") + "}";
+  const std::string filter = R"({"plugin": "filter", "filter": "bootstrap", "particles": )" +
+                             tuned.notes.at("particles") + "}";
   const double sd = rig.run(filter, {1, 0, 300})["log_likelihood"].sd;
   CHECK(sd * sd > 0.35);
   CHECK(sd * sd < 2.8);

@@ -55,7 +55,7 @@ class Climber {
   Path change_;
   bool has_costates_ = false;
   double largest_ = 0;  ///< The size of the largest state on this climb.
-  double length_ = 1;  ///< Of the last step, as a share of its rule.
+  double length_ = 1;   ///< Of the last step, as a share of its rule.
 };
 
 }  // namespace plait::gaussian
