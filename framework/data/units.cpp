@@ -64,6 +64,7 @@ void split_into_units(const TextTable& table, std::size_t column, Series::Conten
 
 void settle_units(Series::Content& content) {
   std::vector<std::string> labels;
+  labels.reserve(content.units.size());
   for (const Series::Content& unit : content.units) labels.push_back(unit.unit);
   for (const auto& [label, start] : content.source.unit_starts) {
     if (contains(labels, label)) continue;

@@ -94,8 +94,8 @@ class Expressions {
  private:
   void for_each(Span name, std::int64_t first, std::int64_t stride, std::int64_t count,
                 const Dimension* dimension, const std::function<void()>& body);
-  Term as_number(const Tree& tree, const Array& value) const;
-  void check_known(const Tree& tree, const Array& value, const std::string& what) const;
+  Term as_number(const Tree& tree, const Array& result) const;
+  void check_known(const Tree& tree, const Array& result, const std::string& what) const;
   Term literal(Span text);
   Term date(Span text);
   /// As `value`, but a slice may be empty.

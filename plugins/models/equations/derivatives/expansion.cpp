@@ -47,6 +47,7 @@ std::vector<NoiseForm::Entry> entries_in(std::initializer_list<const SparseTerms
     for (const auto& entry : *matrix) places.insert(entry.first);
   }
   std::vector<NoiseForm::Entry> entries;
+  entries.reserve(places.size());
   for (const auto& [row, column] : places) entries.push_back({row, column});
   return entries;
 }
