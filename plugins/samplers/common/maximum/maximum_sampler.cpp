@@ -162,7 +162,9 @@ const CorrectedMaximum::Uncorrected* MaximumSampler::uncorrected_near(
 /// The likeliest of a few draws from the prior. Iterated filtering can leave a place where a filter
 /// loses every particle, so that is taken if there is no other.
 void MaximumSampler::choose_start(Random& random) {
-  constexpr int usual_draws = 16;
+  // An approximation with no anchor costs as much as several steps of a climb.
+  const bool fits_anew = calibration_ || (objective_ && objective_->is_approximate());
+  const int usual_draws = fits_anew ? 4 : 16;
   constexpr int most_draws = 192;
   const Prior& prior = *context_.problem().prior;
   BoundModel model(context_.problem());
