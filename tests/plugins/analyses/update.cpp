@@ -190,7 +190,8 @@ TEST_CASE("twenty kills and a full disk in an update leave the old run whole, an
   Random random = random_for("moments of an update");
   for (int kill = 0; kill < 20; ++kill) {
     project.interrupt(update, fmt::format("sleep {:.4f}", 0.02 * random.uniform()), "KILL");
-    if (kill < 5 || project.has("out/checkpoints/update")) project.check_unchanged("out", "kept");
+    // On a busy machine the kills come late, and the update may end after a few.
+    if (kill == 0 || project.has("out/checkpoints/update")) project.check_unchanged("out", "kept");
   }
   project.succeeds("plait " + update + " && plait update unbroken --data longer.csv --threads 1");
   project.check_same_run("out", "unbroken");

@@ -43,7 +43,7 @@ void Rehearsal::run_round(std::vector<Scout>& scouts, std::size_t moves, double 
   const std::size_t kept = std::min(soundings_.size(), sounded_rounds * moves * scouts.size());
   soundings_.erase(soundings_.begin(), soundings_.end() - static_cast<std::ptrdiff_t>(kept));
   if (soundings_.size() < scouts.size()) return;
-  learn();
+  learn(is_steady_ && foresees(lessons, variance));
   // Those from the way in would distort the correction.
   const auto dimension = static_cast<double>(flow_.centre.size());
   std::erase_if(soundings_, [&](const Sounding& each) {
@@ -89,16 +89,31 @@ Rehearsal::Lesson Rehearsal::lead(Scout& scout, std::size_t count, double varian
   return lesson;
 }
 
+/// Whether the correction gave the new soundings about as well as their noise allows. A new fit of
+/// so many coefficients could then only follow the few passes that nearly lost their particles.
+bool Rehearsal::foresees(const std::vector<Lesson>& lessons, double variance) const {
+  constexpr double quartile_range = 1.349;  // Of a standard normal.
+  std::vector<double> misses;
+  for (const Lesson& lesson : lessons) {
+    for (const Sounding& each : lesson.soundings)
+      misses.push_back(each.error - flow_.correction.value(each.site.coordinates));
+  }
+  if (misses.size() < 4 * lessons.size()) return false;
+  std::ranges::sort(misses);
+  const double sd = (misses[3 * misses.size() / 4] - misses[misses.size() / 4]) / quartile_range;
+  return sd * sd < tolerated_noise * variance;
+}
+
 /// The centre is the mean place, moved by the mean gradient. For a normal law that is exact,
 /// wherever the scouts have been.
-void Rehearsal::learn() {
+void Rehearsal::learn(bool keeps_correction) {
   const Eigen::Index dimension = flow_.centre.size();
   const auto count = static_cast<double>(soundings_.size());
   PeakFrame frame = {VectorXd::Zero(dimension), MatrixXd(dimension, dimension)};
   for (const Sounding& each : soundings_) frame.centre += each.site.coordinates / count;
   for (Eigen::Index k = 0; k < dimension; ++k)
     frame.whitening.col(k) = flow_.metric.whiten(VectorXd::Unit(dimension, k));
-  flow_.correction = Correction(frame, soundings_);
+  if (!keeps_correction) flow_.correction = Correction(frame, soundings_);
 
   std::vector<Site> sites;
   VectorXd slope = VectorXd::Zero(dimension);
@@ -123,6 +138,7 @@ bool Rehearsal::holds(double variance) const {
 
 void Rehearsal::checkpoint(Archive& archive) {
   flow_.checkpoint(archive.part("flow"));
+  exchange(archive, "is_steady", is_steady_);
   exchange_soundings(archive.part("soundings"), soundings_, flow_.centre.size());
 }
 

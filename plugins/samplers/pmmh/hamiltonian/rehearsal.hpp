@@ -38,7 +38,8 @@ class Rehearsal {
 
   Lesson lead(Scout& scout, std::size_t count, double variance, Evaluator& evaluator,
               Random& random) const;
-  void learn();
+  bool foresees(const std::vector<Lesson>& lessons, double variance) const;
+  void learn(bool keeps_correction);
 
   const Problem& problem_;
   FilterPool& pool_;
